@@ -1,21 +1,38 @@
-import { afterAll, afterEach, beforeAll } from '@jest/globals';
+import type { ServerResponse } from 'node:http';
+import { afterAll, afterEach, beforeAll, expect } from '@jest/globals';
 import { Webhook } from 'standardwebhooks';
-import { createPartner, startPartnerSite } from '../support/partners.js';
+import { makePdf } from '../support/files.js';
+import { createPartner, startPartnerSite, type TestPartner } from '../support/partners.js';
 import type { TestOrganization } from '../support/portal.js';
 import { type PrintingPortal, startPrintingPortal } from '../support/printing.js';
+import { until } from '../support/until.js';
 
 export let portal: PrintingPortal;
 export let site: Awaited<ReturnType<typeof startPartnerSite>>;
+export let org: TestOrganization;
+export let partner: TestPartner;
+export let printer: string;
+export let pdf: Buffer;
 
-/** One portal and one partner's server for the calling file. */
-export function usePortal(settings: Record<string, string> = {}) {
+export function usePortal() {
   beforeAll(async () => {
-    [portal, site] = await Promise.all([startPrintingPortal(settings), startPartnerSite()]);
+    [portal, site] = await Promise.all([
+      startPrintingPortal({ PLATEN_MAX_UPLOAD_MB: '1' }),
+      startPartnerSite(),
+    ]);
   });
   afterEach(() => portal.ezeep.faults.clear());
   afterAll(async () => {
     site.close();
     await portal.close();
+  });
+}
+
+/** Gives a suite an organization of its own, since one may have only so many partners. */
+export function useOrganization({ pages = 3 } = {}) {
+  beforeAll(async () => {
+    ({ org, partner, printer } = await setUp());
+    pdf = await makePdf({ pages });
   });
 }
 
@@ -52,3 +69,32 @@ export const eventsAt = (url: string, secret: string) =>
     .map(({ body, headers }) =>
       new Webhook(secret).verify(body, headers as Record<string, string>),
     );
+
+export const logPage = (partner: TestPartner, filter = '') =>
+  org.admin.get(`${org.path}/admin/deliveries?partner=${partner.id}${filter}`);
+
+export const onlyJob = (partner: TestPartner, status: string) =>
+  until(async () => {
+    await portal.hurry('partner.webhook');
+    const jobs = await jobsOf(partner);
+    expect(jobs.map((job) => job.status)).toEqual([status]);
+    return jobs[0];
+  });
+
+export const settled = (partner: TestPartner) =>
+  until(async () => {
+    const rows = await deliveriesOf(partner);
+    return rows.length > 0 && rows.every(({ outcome }) => outcome !== 'pending') && rows;
+  });
+
+/** A host that answers nothing until it is released. */
+export function stalledHost(body?: Buffer) {
+  const waiting: ServerResponse[] = [];
+  let isOpen = false;
+  const url = site.serve((response) => (isOpen ? response.end(body) : waiting.push(response)));
+  const release = () => {
+    isOpen = true;
+    for (const response of waiting) response.end(body);
+  };
+  return { url, waiting, release };
+}

@@ -13,6 +13,24 @@ const QUARTERS = [
   [0.75, 0.75],
 ];
 
+/** A red top right quarter, on a layer that is turned off. */
+function drawHidden(pdf) {
+  const layer = pdf.ref({ Type: 'OCG', Name: new String('Answers') });
+  layer.end();
+  pdf._root.data.OCProperties = { OCGs: [layer], D: { OFF: [layer] } };
+  pdf.page.resources.data.Properties = { Answers: layer };
+  pdf.addContent('/OC /Answers BDC').rect(50, 0, 50, 50).fill('red').addContent('EMC');
+}
+
+/** By default a text field that prints. pdfkit's own fields take neither labels nor flags. */
+function addField(pdf, entries) {
+  const T = new String(`field${pdf.page.annotations.length}`);
+  const field = pdf.ref({ Type: 'Annot', Subtype: 'Widget', FT: 'Tx', F: 4, T, ...entries });
+  pdf.page.annotations.push(field);
+  pdf._root.data.AcroForm.data.Fields.push(field);
+  field.end();
+}
+
 test('counts pages, also after stray bytes around the PDF', async () => {
   const bytes = Buffer.concat([
     Buffer.from('\r\n'),
@@ -42,7 +60,7 @@ test('asks for a password, and gives back a copy that needs none', async () => {
     code: 'password_required',
     field: 'password',
   });
-  await expect(inspect(pdf, { password: 'no' })).rejects.toMatchObject({ code: 'password_wrong' });
+  await expect(inspect(pdf, { password: 'no' })).rejects.toMatchObject({ code: 'wrong_password' });
   const { path, replaced } = await inspect(pdf, { password: 'sésame' });
   expect([replaced, await pdfPageTexts(await readFile(path))]).toEqual([true, ['Page 1']]);
 });
@@ -111,6 +129,29 @@ test.each([{ pages: '1' }, { pagesPerSheet: 2 }])('keeps filled fields with %j',
   expect((await print(pdf, layout)).texts).toEqual(['Acme admin']);
 });
 
+test('prints a drop-down as its label, with no button', async () => {
+  const pdf = drawPdf((pdf) => {
+    pdf.addPage(SQUARE).font('Helvetica').initForm();
+    const [V, label] = [new String('de'), new String('Germany')];
+    addField(pdf, { FT: 'Ch', Ff: 1 << 17, Rect: [0, 80, 100, 100], V, Opt: [[V, label]] });
+  });
+  const { texts, path } = await print(pdf, { pages: '1' });
+  expect(texts).toEqual(['Germany']);
+  expect(await colors(path, [[0.925, 0.1]])).toEqual(['white']);
+});
+
+test('shows the fields that print in a preview, and on a page with a hidden layer', async () => {
+  const pdf = drawPdf((pdf) => {
+    pdf.addPage(SQUARE).font('Helvetica').initForm();
+    addField(pdf, { Rect: [0, 50, 50, 100], MK: { BG: [0, 0, 1] } });
+    addField(pdf, { Rect: [0, 0, 50, 50], MK: { BG: [0, 0, 1] }, F: 0 });
+    drawHidden(pdf);
+  });
+  const { source, path } = await print(pdf, { pages: '1' });
+  expect(await colors(source.path, QUARTERS)).toEqual(['blue', 'white', 'white', 'white']);
+  expect(await colors(path, QUARTERS)).toEqual(['blue', 'white', 'white', 'white']);
+});
+
 test('keeps the annotations that print, even one whose box is wrong, and no others', async () => {
   const pdf = await drawPdf((pdf) => {
     const highlight = (x, F, Rect) =>
@@ -138,12 +179,7 @@ test('keeps the annotations that print, even one whose box is wrong, and no othe
 
 test('keeps a hidden layer hidden', async () => {
   const pdf = drawPdf((pdf) => {
-    const layer = pdf.ref({ Type: 'OCG', Name: new String('Answers') });
-    layer.end();
-    pdf._root.data.OCProperties = { OCGs: [layer], D: { OFF: [layer] } };
-    pdf.addPage(SQUARE).rect(0, 0, 50, 50).fill('blue');
-    pdf.page.resources.data.Properties = { Answers: layer };
-    pdf.addContent('/OC /Answers BDC').rect(50, 0, 50, 50).fill('red').addContent('EMC');
+    drawHidden(pdf.addPage(SQUARE).rect(0, 0, 50, 50).fill('blue'));
   });
   const { path } = await print(pdf, { pages: '1' });
   expect(await colors(path, QUARTERS)).toEqual(['blue', 'white', 'white', 'white']);

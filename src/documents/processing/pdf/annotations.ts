@@ -7,10 +7,16 @@ const NORMAL_APPEARANCE = 0;
  * Viewers go by the points; PDFium goes by the box, and would leave the mark out.
  */
 export function fitBoxesToMarks(page: number): void {
+  forEachAnnotation(page, (annotation) => {
+    if (!pdfium.EPDFAnnot_HasAppearanceStream(annotation, NORMAL_APPEARANCE)) fitBox(annotation);
+  });
+}
+
+export function forEachAnnotation(page: number, visit: (annotation: number) => void): void {
   for (let index = 0; index < pdfium.FPDFPage_GetAnnotCount(page); index++) {
     const annotation = pdfium.FPDFPage_GetAnnot(page, index);
     if (!annotation) continue;
-    if (!pdfium.EPDFAnnot_HasAppearanceStream(annotation, NORMAL_APPEARANCE)) fitBox(annotation);
+    visit(annotation);
     pdfium.FPDFPage_CloseAnnot(annotation);
   }
 }

@@ -1,7 +1,7 @@
 import { readPart } from '../file-part.js';
-import { scaleToFit, type Size } from '../paper.js';
-import { pixelsOf, withDrawing, withFilledPage } from './draw.js';
-import { memoryAt, pdfium, sizeOfPage } from './pdfium.js';
+import { scaleToFit } from '../paper.js';
+import { drawPage, pixelsOf, withDrawing } from './draw.js';
+import { pdfium, sizeOfPage } from './pdfium.js';
 
 const LAYER = '/Type/OCG';
 const BLOCK_BYTES = 1024 * 1024;
@@ -24,13 +24,11 @@ export function hasLayers(path: string): boolean {
 export function keepLayersHidden(source: number, indexes: number[], copy: number): void {
   indexes.forEach((index, position) => {
     const size = sizeOfPage(source, index);
-    if (looks(source, index, size).equals(looks(copy, position, size))) return;
-
+    const small = pixelsOf(size, scaleToFit(size, COMPARED));
+    if (drawPage(source, index, small).equals(drawPage(copy, position, small))) return;
     const picture = pdfium.FPDFPageObj_NewImageObj(copy);
-    withFilledPage(source, index, (page) =>
-      withDrawing(page, pixelsOf(size, scaleToFit(size, A4_AT_300_DPI)), (bitmap) =>
-        pdfium.FPDFImageObj_SetBitmap(0, 0, picture, bitmap),
-      ),
+    withDrawing(source, index, pixelsOf(size, scaleToFit(size, A4_AT_300_DPI)), (bitmap) =>
+      pdfium.FPDFImageObj_SetBitmap(0, 0, picture, bitmap),
     );
     pdfium.FPDFImageObj_SetMatrix(picture, size.width, 0, 0, size.height, 0, 0);
     pdfium.FPDFPage_Delete(copy, position);
@@ -39,13 +37,4 @@ export function keepLayersHidden(source: number, indexes: number[], copy: number
     pdfium.FPDFPage_GenerateContent(page);
     pdfium.FPDF_ClosePage(page);
   });
-}
-
-function looks(document: number, index: number, size: Size): Buffer {
-  const pixels = pixelsOf(size, scaleToFit(size, COMPARED));
-  return withFilledPage(document, index, (page) =>
-    withDrawing(page, pixels, (bitmap) =>
-      Buffer.from(memoryAt(pdfium.FPDFBitmap_GetBuffer(bitmap), pixels.width * pixels.height * 4)),
-    ),
-  );
 }

@@ -38,11 +38,33 @@ export function withFloats<T>(values: number[], use: (pointer: number) => T): T 
 
 /** The floats that a call writes to its out-parameter. */
 export function readFloats(count: number, call: (pointer: number) => boolean): number[] {
-  const slots = Array.from({ length: count }, () => 0);
+  const slots = zeros(count);
   return withStruct(slots, (pointer) => {
     if (!call(pointer)) throw damaged('PDF');
     return slots.map((_, index) => runtime.getValue(pointer + index * 4, 'float'));
   });
+}
+
+/** Lends text as UTF-16 with a closing zero. */
+export function withText<T>(text: string, use: (pointer: number) => T): T {
+  return withStruct(zeros(text.length + 1), (pointer) => {
+    const bytes = Buffer.from(text, 'utf16le');
+    memoryAt(pointer, bytes.length).set(bytes);
+    return use(pointer);
+  });
+}
+
+/** The text that a call writes to its buffer. Asked with no buffer, it returns the size. */
+export function readText(call: (pointer: number, bytes: number) => number): string {
+  const bytes = Math.max(call(0, 0), 2);
+  return withStruct(zeros(bytes / 2), (pointer) => {
+    call(pointer, bytes);
+    return Buffer.from(memoryAt(pointer, bytes - 2)).toString('utf16le');
+  });
+}
+
+function zeros(length: number): number[] {
+  return Array.from({ length }, () => 0);
 }
 
 // PDFium pulls and pushes blocks through these, so a file is never in memory as a whole.
@@ -123,5 +145,5 @@ function whyNotOpened(password: string): Refusal {
   const field = 'password';
   return password === ''
     ? new Refusal('password_required', 'This PDF needs its password. Enter it to go on.', { field })
-    : new Refusal('password_wrong', 'That password does not open this PDF. Try again.', { field });
+    : new Refusal('wrong_password', 'That password does not open this PDF. Try again.', { field });
 }

@@ -3,8 +3,8 @@ import { notFound } from '../../../platform/errors.js';
 import { LIMITS } from '../limits.js';
 import type { PreviewRequest } from '../model.js';
 import { pageSize, scaleToFit } from '../paper.js';
-import { pixelsOf, withDrawing, withFilledPage } from './draw.js';
-import { memoryAt, pdfium, sizeOfPage, withPdf } from './pdfium.js';
+import { drawPage, pixelsOf } from './draw.js';
+import { pdfium, sizeOfPage, withPdf } from './pdfium.js';
 
 export function previewPage({ path, page, width, sheet, mono }: PreviewRequest): Promise<Buffer> {
   return withPdf(path, '', (document) => {
@@ -20,11 +20,7 @@ export function previewPage({ path, page, width, sheet, mono }: PreviewRequest):
     const paper = sheet ? pageSize(sheet.paper, isWide) : shown;
     const scale = scaleToFit(paper, space);
     const size = pixelsOf(shown, scale * scaleToFit(shown, paper));
-    const pixels = withFilledPage(document, page - 1, (loaded) =>
-      withDrawing(loaded, size, (bitmap) =>
-        toRgb(memoryAt(pdfium.FPDFBitmap_GetBuffer(bitmap), size.width * size.height * 4)),
-      ),
-    );
+    const pixels = toRgb(drawPage(document, page - 1, size));
     return sharp(pixels, { raw: { ...size, channels: 3 } })
       .resize({ ...pixelsOf(paper, scale), fit: 'contain', background: 'white' })
       .greyscale(mono ?? false)

@@ -1,5 +1,5 @@
 import { damaged } from '../refusals.js';
-import { withDrawing, withFilledPage } from './draw.js';
+import { drawPage } from './draw.js';
 import { pdfium, withNewPdf, withPage, withStruct } from './pdfium.js';
 
 const FLATTEN_FOR_PRINT = 1;
@@ -12,7 +12,7 @@ export function withSelection<T>(source: number, indexes: number[], use: (copy: 
   const annotated = indexes.map((index) => pdfium.EPDFPage_GetAnnotCountRaw(source, index) > 0);
   for (const index of indexes.filter((_, position) => annotated[position])) {
     // Drawing is what makes PDFium give an appearance to annotations that have none.
-    withFilledPage(source, index, (page) => withDrawing(page, { width: 1, height: 1 }, () => null));
+    drawPage(source, index, { width: 1, height: 1 });
   }
   return withNewPdf((copy) => {
     const copied = withStruct(indexes, (list) =>

@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { describe, expect, test } from '@jest/globals';
 import iconv from 'iconv-lite';
-import { blocksFromHtml } from '../../src/documents/processing/document-processor.js';
 import { blocksFromCsv } from '../../src/documents/processing/text/csv.js';
+import { blocksFromHtml } from '../../src/documents/processing/typesetting/blocks-from-html.js';
 import { inVisualOrder } from '../../src/documents/processing/typesetting/visual-order.js';
 import { pdfPageTexts } from '../support/files.js';
 import { A4, workbench } from '../support/workbench.js';
@@ -29,6 +29,7 @@ describe('text', () => {
   test.each([
     ['windows-1252', 'Café “Zoë” 5 €'],
     ['windows-1251', 'Счёт за январь необходимо оплатить до конца следующей недели'],
+    ['windows-1251', 'Name: Acme admin, room: 101, city: Москва'],
   ])('says that it guessed %s', async (encoding, text) => {
     const { source, texts } = await print(iconv.encode(text, encoding));
     expect(source).toMatchObject({
@@ -36,6 +37,17 @@ describe('text', () => {
       warnings: [expect.stringContaining('choose another encoding')],
     });
     expect(texts).toEqual([text]);
+  });
+
+  test('believes an XML declaration', async () => {
+    const xml = '<?xml version="1.0" encoding="ISO-8859-2"?><city>Łódź</city>';
+    const { source, texts } = await print(iconv.encode(xml, 'iso-8859-2'));
+    expect([source.warnings, texts]).toEqual([[], [xml]]);
+  });
+
+  test('prints a field’s NUL padding as space', async () => {
+    const { source, texts } = await print('Cologne\0Main office');
+    expect([source.warnings, texts]).toEqual([[], ['Cologne Main office']]);
   });
 
   test('takes a chosen encoding without a warning, and refuses an unknown one', async () => {
@@ -110,6 +122,9 @@ describe('CSV', () => {
     'a = 1;\nb = 2;\n',
     '\tone\n\ttwo\n',
     'a,b\n"never closed,1\n2,3',
+    'Order\nToner 45,90 EUR\nPaper 4,50 EUR\nClips 1,20 EUR\nPens 3,10 EUR',
+    '09:00:01,123 INFO started\n09:00:02,456 INFO done',
+    '{"id":1,"city":"Bonn"}\n{"id":2,"city":"Ulm"}',
   ])('leaves %j as text', (text) => {
     expect(blocksFromCsv(text)).toBeUndefined();
   });

@@ -8,6 +8,7 @@ const SAMPLE_ROWS = 200;
 const MAX_TITLE_ROWS = 5;
 const MIN_AGREEMENT = 0.8;
 const EXCEL_HINT = /^"?sep=(.)"?\n/i;
+const JSON_START = /^\s*(\{\s*"|\[\s*["{[])/;
 
 interface Shape {
   delimiter: string;
@@ -15,8 +16,14 @@ interface Shape {
   agreement: number;
 }
 
+/** A text file's content: a table if it reads as one, and otherwise its lines as they are. */
+export function blocksFromText(text: string): Block[] {
+  return blocksFromCsv(text) ?? [{ type: 'preformatted', text }];
+}
+
 /** The text as a table under any title lines, or undefined if it does not read as one. */
 export function blocksFromCsv(text: string): Block[] | undefined {
+  if (JSON_START.test(text)) return undefined;
   const hint = EXCEL_HINT.exec(text)?.[1];
   const body = text.replace(EXCEL_HINT, '');
   const [shape] = (hint ? [hint] : DELIMITERS.filter((mark) => !isPunctuation(body, mark)))
@@ -60,12 +67,18 @@ function shapeOf(text: string, delimiter: string): Shape | undefined {
     (row) => row.length >= width - 1 && row.filter(Boolean).length >= 2,
   );
   const table = rows.slice(titleRows);
+  if (delimiter === ',' && splitsOnlyNumbers(table[0] ?? [])) return undefined;
   const agreement = share(width, table);
   const fits =
     titleRows >= 0 && titleRows <= MAX_TITLE_ROWS && table.length >= Math.max(2, titleRows);
   return width >= 2 && fits && agreement >= MIN_AGREEMENT
     ? { delimiter, titleRows, agreement }
     : undefined;
+}
+
+/** As in a price of 45,90 or a log's 09:00:01,123. Figures with no header lose nothing as text. */
+function splitsOnlyNumbers([first = '', ...others]: string[]): boolean {
+  return others.every((cell, at) => /\d$/.test(others[at - 1] ?? first) && /^\d/.test(cell));
 }
 
 function rowsOf(text: string, delimiter: string, limit?: number): string[][] {

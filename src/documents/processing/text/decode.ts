@@ -18,8 +18,10 @@ const SUPERSETS: Record<string, string> = {
   'iso-8859-9': 'windows-1254',
 };
 const WESTERN = 'windows-1252';
+const CYRILLIC = 'windows-1251';
+const LATIN = /^(windows-125[02478]|iso-8859-2)$/;
 /** On a few lines chardet's scores lie close together, and the commonest code page is the best bet. */
-const WESTERN_HEAD_START = 10;
+const HEAD_START = 10;
 
 export function detectEncoding(
   bytes: Buffer,
@@ -30,7 +32,7 @@ export function detectEncoding(
     BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ??
     checked(chosen) ??
     unmarkedUtf16(bytes) ??
-    (isUtf8(bytes) ? 'utf-8' : undefined);
+    (isUtf8(bytes) ? 'utf-8' : declaredInXml(bytes));
   return { encoding: known ?? guess(bytes), guessed: known === undefined };
 }
 
@@ -76,6 +78,19 @@ function unmarkedUtf16(bytes: Buffer): string | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
+function declaredInXml(bytes: Buffer): string | undefined {
+  const declaration = /^<\?xml [^>]*encoding=["']((?:iso|windows|koi8)[\w-]+)/i;
+  const name = declaration.exec(bytes.toString('latin1', 0, 200))?.[1]?.toLowerCase() ?? '';
+  return iconv.encodingExists(name) ? (SUPERSETS[name] ?? name) : undefined;
+}
+
+/** Accents come singly among plain letters. Other scripts leave ASCII for whole words. */
+function isLatinScript(sample: Buffer): boolean {
+  const runs = sample.toString('latin1').match(/[\x80-\xff]+/g) ?? [];
+  const words = runs.filter((run) => run.length >= 4 && new Set(run).size >= 3);
+  return words.join('').length <= runs.join('').length * 0.8;
+}
+
 function guess(bytes: Buffer): string {
   // A UTF-8 file with a stray byte is still UTF-8.
   const beyondAscii = bytes.toString('utf8').match(/\P{ASCII}/gu) ?? [];
@@ -84,14 +99,17 @@ function guess(bytes: Buffer): string {
 
   const firstAccent = bytes.findIndex((byte) => byte > 0x7f);
   const from = bytes.lastIndexOf('\n', firstAccent) + 1;
+  const sample = bytes.subarray(from, from + 65_536);
+  const usual = isLatinScript(sample) ? WESTERN : CYRILLIC;
   const [best] = chardet
-    .analyse(bytes.subarray(from, from + 65_536))
+    .analyse(sample)
     .map(({ name, confidence }) => {
       const encoding = SUPERSETS[name.toLowerCase()] ?? name.toLowerCase();
-      return { encoding, score: confidence + (encoding === WESTERN ? WESTERN_HEAD_START : 0) };
+      return { encoding, score: confidence + (encoding === usual ? HEAD_START : 0) };
     })
-    .filter(({ encoding, score }) => score > WESTERN_HEAD_START && !encoding.startsWith('utf'))
+    .filter(({ encoding, score }) => score > HEAD_START && !encoding.startsWith('utf'))
     .filter(({ encoding }) => iconv.encodingExists(encoding))
+    .filter(({ encoding }) => usual === WESTERN || !LATIN.test(encoding))
     .sort((a, b) => b.score - a.score);
-  return best?.encoding ?? WESTERN;
+  return best?.encoding ?? usual;
 }

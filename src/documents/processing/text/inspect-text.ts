@@ -4,7 +4,7 @@ import type { Inspection, InspectRequest } from '../model.js';
 import { A4 } from '../paper.js';
 import { badFile, unsupported } from '../refusals.js';
 import { measure } from '../typesetting/typeset.js';
-import { blocksFromCsv } from './csv.js';
+import { blocksFromText } from './csv.js';
 import { decode, detectEncoding, isText } from './decode.js';
 import { ENCODINGS } from './encodings.js';
 
@@ -34,13 +34,13 @@ export function inspectText({ path, encoding: chosen }: InspectRequest): Inspect
   }
   if (text.trim() === '') throw badFile('empty_file', 'This file is blank. Choose another file.');
 
-  const table = blocksFromCsv(text);
-  const blocks = table ?? [{ type: 'preformatted', text }];
+  const blocks = blocksFromText(text);
+  const isTable = blocks.some(({ type }) => type === 'table');
   const { pageCount, warnings } = measure(blocks, { paper: A4, orientation: 'auto' });
   return {
     kind: 'text',
-    extension: table ? 'csv' : 'txt',
-    mediaType: table ? 'text/csv' : 'text/plain',
+    extension: isTable ? 'csv' : 'txt',
+    mediaType: isTable ? 'text/csv' : 'text/plain',
     pageCount,
     encoding,
     warnings: [...doubts(text, encoding, guessed), ...warnings],

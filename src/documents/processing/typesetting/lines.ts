@@ -28,7 +28,8 @@ export class LineBreaker {
     return line.normalize('NFC').replace(/[^ -~]/gu, (character) => {
       if (/\p{Default_Ignorable_Code_Point}/u.test(character)) return '';
       if (glyphFor(character, face) && !/\p{Cc}/u.test(character)) return character;
-      if (/\s/.test(character)) return ' ';
+      // Fixed-width exports pad their fields with NULs.
+      if (/[\s\0]/.test(character)) return ' ';
       this.missing.add(character);
       return STAND_IN;
     });

@@ -1,6 +1,6 @@
 import { Refusal } from '../platform/errors.js';
 
-const MAX_LENGTH = 500;
+export const MAX_RANGE_LENGTH = 200;
 const EXAMPLE = 'Write pages like 1-3, 7 or 10-, or leave the field empty for all pages.';
 
 /**
@@ -8,8 +8,8 @@ const EXAMPLE = 'Write pages like 1-3, 7 or 10-, or leave the field empty for al
  * named twice is listed once, since overlaps such as `1-5, 5-7` are rarely meant.
  */
 export function parsePageRange(text: string, pageCount: number): number[] {
-  if (text.length > MAX_LENGTH) {
-    throw refusal(`The page range is longer than ${MAX_LENGTH} characters. Shorten it.`);
+  if (text.length > MAX_RANGE_LENGTH) {
+    throw refusal(`The page range is longer than ${MAX_RANGE_LENGTH} characters. Shorten it.`);
   }
   if (text.trim() === '') return span(1, pageCount);
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MAX_RANGE_LENGTH } from '../documents/page-range.js';
 import { Refusal } from '../platform/errors.js';
 import { optional, parseInput } from '../platform/input.js';
 import {
@@ -29,7 +30,7 @@ export const askedSettings = z.object({
   pages: optional(
     z
       .string('Give the pages as text, such as "1-3,7".')
-      .max(200, 'Keep the pages to 200 characters.'),
+      .max(MAX_RANGE_LENGTH, `Keep the pages to ${MAX_RANGE_LENGTH} characters.`),
   ),
   pagesPerSheet: optional(
     numeric('Choose 1, 2 or 4.').pipe(z.literal([1, 2, 4], 'Choose 1, 2 or 4 pages per sheet.')),

@@ -27,7 +27,7 @@ test.each([
   ['1-2-3', '“1-2-3” is not a page'],
   ['1.5', '“1.5” is not a page'],
   ['1, two', '“two” is not a page'],
-  ['1,'.repeat(251), 'longer than 500'],
+  ['1,'.repeat(101), 'longer than 200'],
 ])('refuses a wrong range and names the cause (%#)', (text, cause) => {
   expect(() => parsePageRange(text, 12)).toThrow(cause);
 });

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { optional } from '../../platform/input.js';
+import { MAX_RANGE_LENGTH } from '../page-range.js';
 import { LIMITS } from '../processing/limits.js';
 
 function wholeNumber(name: string, min: number, max: number) {
@@ -14,7 +15,10 @@ export const previewQuery = z.object({
   /** A printed side, counted after the range and the pages per sheet are applied. */
   page: wholeNumber('the page', 1, LIMITS.pages).default(1),
   width: wholeNumber('the width', 16, LIMITS.previewPixels).default(300),
-  pages: z.string('Give the pages as text.').max(200, 'The range is too long.').default(''),
+  pages: z
+    .string('Give the pages as text.')
+    .max(MAX_RANGE_LENGTH, 'The range is too long.')
+    .default(''),
   pagesPerSheet: z.coerce
     .number('Choose 1, 2 or 4 pages per sheet.')
     .pipe(z.literal([1, 2, 4], 'Choose 1, 2 or 4 pages per sheet.'))

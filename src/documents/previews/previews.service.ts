@@ -7,7 +7,7 @@ import type { Scratch } from '../../platform/scratch.js';
 import { DocumentStore } from '../document-store.js';
 import { DocumentsService, type Owner } from '../documents.service.js';
 import { DocumentProcessor, type Layout } from '../processing/document-processor.js';
-import { rearranges } from '../processing/model.js';
+import { everyPage, rearranges } from '../processing/model.js';
 import { A4 } from '../processing/paper.js';
 import { previewQuery } from './preview-query.js';
 import { Shelf } from './shelf.js';
@@ -73,9 +73,7 @@ export class PreviewsService implements OnApplicationShutdown {
 
   /** Every page, as a PDF. A change of range then costs no second conversion. */
   private withPages<R>(document: Document, layout: Layout, work: (pdf: Pdf) => R | Promise<R>) {
-    // With several pages to a sheet, the orientation is the sheet's.
-    const orientation = layout.pagesPerSheet > 1 ? 'auto' : layout.orientation;
-    const whole: Layout = { pages: '', pagesPerSheet: 1, paper: layout.paper, orientation };
+    const whole = everyPage(layout);
     const followsPaper = document.kind === 'image' || document.kind === 'text';
     const convert = async (scratch: Scratch) => {
       const path = await this.store.copyTo(scratch, document);

@@ -46,6 +46,7 @@ export interface RenderRequest {
   outPath: string;
   source: Source;
   layout: Layout;
+  /** `jpg` is for an image of one page. */
   as?: 'pdf' | 'jpg';
 }
 
@@ -76,6 +77,17 @@ export function needsRendering(
   if (source.kind === 'image' || source.kind === 'text') return true;
   if (rearranges(layout)) return true;
   return source.kind === 'office' && !accepts.includes(source.extension);
+}
+
+/** The layout of a document's own pages, before any is chosen or put on a sheet. */
+export function everyPage({ paper, orientation, pagesPerSheet }: Layout): Layout {
+  // With several pages to a sheet, the orientation is the sheet's.
+  return {
+    pages: '',
+    pagesPerSheet: 1,
+    paper,
+    orientation: pagesPerSheet > 1 ? 'auto' : orientation,
+  };
 }
 
 export function rearranges(layout: Layout): boolean {

@@ -2,7 +2,6 @@ import type { Sharp } from 'sharp';
 import { parsePageRange } from '../../page-range.js';
 import type { Layout, RenderRequest } from '../model.js';
 import { inset, pageSize, UNPRINTABLE_EDGE, type Size } from '../paper.js';
-import { badFile } from '../refusals.js';
 import { writePdf } from '../write-pdf.js';
 import { openImage } from './open-image.js';
 
@@ -33,14 +32,9 @@ export function writeImagePages({ path, outPath, source, layout }: RenderRequest
 
 /** One upright JPEG, without the camera's metadata (which can say where it was taken). */
 export async function writePhoto({ path, outPath, source, layout }: RenderRequest): Promise<void> {
-  const [page = 1, ...others] = parsePageRange(layout.pages, source.pageCount ?? 1);
-  if (others.length > 0) {
-    throw badFile(
-      'not_a_photo',
-      'Photo printing takes one page. Choose one, or print this as a document.',
-    );
-  }
-  const { image, size } = await openImage(path, source.extension, page - 1);
+  // With one page there is nothing to choose, but a wrong range is still refused.
+  parsePageRange(layout.pages, 1);
+  const { image, size } = await openImage(path, source.extension, 0);
   await shrink(image, sheetFor(size, layout), PHOTO_DPI).jpeg({ quality: 92 }).toFile(outPath);
 }
 

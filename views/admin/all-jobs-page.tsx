@@ -1,17 +1,12 @@
 import type { JobPage } from '../../src/printing/job-history.js';
+import { AdminLayout } from '../components/admin-layout.js';
 import { Input, Select } from '../components/fields.js';
+import { Filter, Paging, withQuery } from '../components/filter.js';
 import { Empty } from '../components/notice.js';
 import { Table } from '../components/table.js';
 import { Time } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
-import { StatusBadge, STATUSES } from '../printing/status-badge.js';
-import { AdminPage } from './admin-page.js';
-import { Filter, Paging, withQuery } from './filter.js';
-
-const STATUS_OPTIONS = [
-  { value: '', label: 'All' },
-  ...Object.entries(STATUSES).map(([value, { label }]) => ({ value, label })),
-];
+import { STATUS_FILTERS, StatusBadge } from '../printing/status-badge.js';
 
 export function AllJobsPage({
   jobs,
@@ -21,10 +16,10 @@ export function AllJobsPage({
   const org = useOrgPath();
   const path = `${org}/admin/jobs`;
   return (
-    <AdminPage title="All jobs" lead="Everybody’s jobs. Only its owner can open a document.">
-      <Filter action={path} label="Filter">
+    <AdminLayout title="All jobs" lead="Everybody’s jobs. Only its owner can open a document.">
+      <Filter action={path} label="Search">
         <Input name="q" label="Document name" type="search" value={filter.q} />
-        <Select name="status" label="Status" options={STATUS_OPTIONS} value={filter.status} />
+        <Select name="status" label="Status" options={STATUS_FILTERS} value={filter.status} />
       </Filter>
       {jobs.length > 0 ? (
         <Table
@@ -56,7 +51,7 @@ export function AllJobsPage({
           <a href={`${org}/print`}>Print a document</a>, and it appears here.
         </Empty>
       )}
-      <Paging links={[['Older', next !== null && withQuery(path, { ...filter, cursor: next })]]} />
-    </AdminPage>
+      <Paging links={[['Older', next && withQuery(path, { ...filter, cursor: next })]]} />
+    </AdminLayout>
   );
 }

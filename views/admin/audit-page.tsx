@@ -1,11 +1,11 @@
 import type { AuditExtract } from '../../src/admin/audit/audit-log.js';
+import { AdminLayout } from '../components/admin-layout.js';
 import { Input, Select } from '../components/fields.js';
+import { ANY, Filter, Paging, withQuery } from '../components/filter.js';
 import { Empty } from '../components/notice.js';
 import { Table } from '../components/table.js';
 import { Time } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
-import { AdminPage } from './admin-page.js';
-import { Filter, Paging, withQuery } from './filter.js';
 
 const labelOf = (area: string) => area.replace('_', '-').replace(/^./, (it) => it.toUpperCase());
 
@@ -13,14 +13,12 @@ export function AuditPage({ filter: { cursor, ...filter }, areas, entries, next 
   const path = `${useOrgPath()}/admin/audit`;
   const options = areas.map((value) => ({ value, label: labelOf(value) }));
   return (
-    <AdminPage title="Audit log" lead="Who did what, and when. No entry can be changed or deleted.">
+    <AdminLayout
+      title="Audit log"
+      lead="Who did what, and when. No entry can be changed or deleted."
+    >
       <Filter action={path} label="Filter" zone={filter.zone}>
-        <Select
-          name="area"
-          label="Area"
-          options={[{ value: '', label: 'All' }, ...options]}
-          value={filter.area}
-        />
+        <Select name="area" label="Area" options={[ANY, ...options]} value={filter.area} />
         <Input name="who" label="Who" type="search" value={filter.who} />
         <Input name="q" label="Containing" type="search" value={filter.q} />
         <Input name="from" label="First day" type="date" value={filter.from} />
@@ -40,7 +38,7 @@ export function AuditPage({ filter: { cursor, ...filter }, areas, entries, next 
               [
                 'Who',
                 ({ actorName, actorKind }) => (
-                  <span class="free-text">
+                  <span class="name">
                     {actorName}
                     {['partner', 'folder'].includes(actorKind) && (
                       <span class="muted"> ({actorKind})</span>
@@ -71,6 +69,6 @@ export function AuditPage({ filter: { cursor, ...filter }, areas, entries, next 
           ['Older', next && withQuery(path, { ...filter, cursor: next })],
         ]}
       />
-    </AdminPage>
+    </AdminLayout>
   );
 }

@@ -1,9 +1,9 @@
 import type { ComponentChildren } from 'preact';
 import type { MemberDetail } from '../../src/admin/members/member-list.js';
+import { AdminLayout } from '../components/admin-layout.js';
 import { ActionButton } from '../components/form.js';
 import { count, Facts, Time } from '../components/values.js';
 import { useFrame, useOrgPath } from '../frame.js';
-import { AdminPage } from './admin-page.js';
 import { ROLES } from './members-page.js';
 import { type Link, OneTimeLink } from './one-time-link.js';
 
@@ -13,7 +13,7 @@ export function MemberPage({ member, link }: { member: MemberDetail; link?: Link
   const isSelf = useFrame().caller?.id === id;
   const allowance = monthlyPages ? ` of ${monthlyPages.toLocaleString('en')}` : '';
   return (
-    <AdminPage title={name}>
+    <AdminLayout title={name}>
       {link && <OneTimeLink link={link} label="Password reset link" lasts="24 hours" />}
       <div class="card">
         <Facts
@@ -71,7 +71,7 @@ export function MemberPage({ member, link }: { member: MemberDetail; link?: Link
           />
         </Action>
       </ul>
-    </AdminPage>
+    </AdminLayout>
   );
 }
 

@@ -1,12 +1,12 @@
 import type { Roster } from '../../src/admin/members/member-list.js';
+import { AdminLayout } from '../components/admin-layout.js';
 import { Input, Select } from '../components/fields.js';
+import { Filter, Paging, withQuery } from '../components/filter.js';
 import { ActionButton, Form, Submit } from '../components/form.js';
 import { Empty } from '../components/notice.js';
 import { Table } from '../components/table.js';
 import { count, Time } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
-import { AdminPage } from './admin-page.js';
-import { Filter, Paging, withQuery } from './filter.js';
 import { type Link, OneTimeLink } from './one-time-link.js';
 
 export const ROLES = { member: 'Member', admin: 'Admin' };
@@ -18,7 +18,7 @@ export function MembersPage({ roster, link }: { roster: Roster; link?: Link }) {
   const admin = `${useOrgPath()}/admin`;
   const path = `${admin}/members`;
   return (
-    <AdminPage title="Members">
+    <AdminLayout title="Members">
       {link && <OneTimeLink link={link} label="Invitation link" lasts="7 days" />}
       <Form action={path} id="invite" class="card">
         <h2>Invite someone</h2>
@@ -64,7 +64,7 @@ export function MembersPage({ roster, link }: { roster: Roster; link?: Link }) {
           ['Next', hasMore && withQuery(path, { q, page: page + 1 })],
         ]}
       />
-    </AdminPage>
+    </AdminLayout>
   );
 }
 

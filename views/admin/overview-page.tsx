@@ -1,10 +1,10 @@
 import type { Concern } from '../../src/admin/overview/concerns.js';
 import type { Overview } from '../../src/admin/overview/overview.service.js';
 import type { ProviderHealth } from '../../src/admin/overview/provider-health.js';
+import { AdminLayout } from '../components/admin-layout.js';
 import { Badge, Empty, Notice } from '../components/notice.js';
 import { count } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
-import { AdminPage } from './admin-page.js';
 import { Checklist } from './checklist.js';
 
 const CONNECTIONS_SHOWN = 5;
@@ -13,7 +13,7 @@ export function OverviewPage({ overview }: { overview: Overview }) {
   const { concerns, providers, progress, signInUrl } = overview;
   const admin = `${useOrgPath()}/admin`;
   return (
-    <AdminPage title="Overview">
+    <AdminLayout title="Overview">
       {concerns.length > 0 ? (
         <Concerns concerns={concerns} />
       ) : (
@@ -40,7 +40,7 @@ export function OverviewPage({ overview }: { overview: Overview }) {
           <a href={`${admin}/usage`}>Usage</a>
         </span>
       </p>
-    </AdminPage>
+    </AdminLayout>
   );
 }
 

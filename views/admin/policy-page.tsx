@@ -1,12 +1,12 @@
 import type { Rules } from '../../src/admin/policy/policy.service.js';
 import type { SharedPrinter } from '../../src/admin/policy/printer-access.service.js';
 import type { Storage } from '../../src/admin/policy/retention.service.js';
+import { AdminLayout } from '../components/admin-layout.js';
 import { Choices, Input } from '../components/fields.js';
 import { Form, Submit } from '../components/form.js';
 import { Badge, Empty } from '../components/notice.js';
 import { count } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
-import { AdminPage } from './admin-page.js';
 
 const RULE_OPTIONS = [
   { value: 'off', label: 'No rule' },
@@ -18,7 +18,7 @@ export function PolicyPage(props: { rules: Rules; printers: SharedPrinter[]; sto
   const { mono, twoSided, maxCopies, monthlyPages } = props.rules;
   const path = `${useOrgPath()}/admin/policy`;
   return (
-    <AdminPage
+    <AdminLayout
       title="Print policy"
       lead="The rules bind every job, whether a member, a partner or a watched folder sends it."
     >
@@ -65,7 +65,7 @@ export function PolicyPage(props: { rules: Rules; printers: SharedPrinter[]; sto
 
       <h2 id="retention">How long documents are kept</h2>
       <Retention storage={props.storage} path={path} />
-    </AdminPage>
+    </AdminLayout>
   );
 }
 

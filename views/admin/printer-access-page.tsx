@@ -1,20 +1,21 @@
 import type { PrinterAccess } from '../../src/admin/policy/printer-access.service.js';
+import { AdminLayout } from '../components/admin-layout.js';
 import { Choices, Input } from '../components/fields.js';
+import { Filter } from '../components/filter.js';
 import { Form, Submit } from '../components/form.js';
+import { MemberChoices } from '../components/member-choices.js';
 import { useFrame, useOrgPath } from '../frame.js';
-import { AdminPage } from './admin-page.js';
-import { Filter } from './filter.js';
 
 const ACCESS = [
-  { value: 'everyone', label: 'Every member' },
-  { value: 'chosen', label: 'Only the members that I choose', hint: 'The others do not see it.' },
+  { value: 'everyone', label: 'Everyone', hint: 'Including members who join later.' },
+  { value: 'chosen', label: 'Only chosen members', hint: 'The others do not see it.' },
 ];
 
 export function PrinterAccessPage({ printer }: { printer: PrinterAccess }) {
   const { name, restricted, q, allowed, others, hasMore } = printer;
   const { path } = useFrame();
   return (
-    <AdminPage
+    <AdminLayout
       title={name}
       lead="This binds members, admins included. A partner’s printers are set on its own page."
     >
@@ -36,19 +37,7 @@ export function PrinterAccessPage({ printer }: { printer: PrinterAccess }) {
           options={ACCESS}
           chosen={[restricted || q ? 'chosen' : 'everyone']}
         />
-        <div class="chosen-members">
-          <Choices
-            type="checkbox"
-            name="members"
-            label="Members"
-            options={[...allowed, ...others].map((member) => ({
-              value: member.id,
-              label: member.name,
-              hint: member.email ?? undefined,
-            }))}
-            chosen={allowed.map(({ id }) => id)}
-          />
-        </div>
+        <MemberChoices members={[...allowed, ...others]} chosen={allowed.map(({ id }) => id)} />
         <div class="actions">
           <Submit label="Save" />
           <a class="button quiet" href={`${useOrgPath()}/admin/policy`}>
@@ -56,6 +45,6 @@ export function PrinterAccessPage({ printer }: { printer: PrinterAccess }) {
           </a>
         </div>
       </Form>
-    </AdminPage>
+    </AdminLayout>
   );
 }

@@ -1,11 +1,11 @@
 import type { Share, Usage } from '../../src/admin/usage/usage.service.js';
+import { AdminLayout } from '../components/admin-layout.js';
 import { Input } from '../components/fields.js';
+import { Filter, withQuery } from '../components/filter.js';
 import { Empty } from '../components/notice.js';
 import { Table } from '../components/table.js';
 import { count } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
-import { AdminPage } from './admin-page.js';
-import { Filter, withQuery } from './filter.js';
 import { UsageChart } from './usage-chart.js';
 
 const ROWS_SHOWN = 20;
@@ -15,7 +15,7 @@ const figure = (n: number) => n.toLocaleString('en');
 export function UsagePage({ period, total, days, requesters, printers, reported }: Usage) {
   const admin = `${useOrgPath()}/admin`;
   return (
-    <AdminPage
+    <AdminLayout
       title="Usage"
       lead="A page is one printed side. Failed and canceled jobs are left out."
     >
@@ -50,7 +50,7 @@ export function UsagePage({ period, total, days, requesters, printers, reported 
       {reported.length > 0 && (
         <Reported reported={reported} csv={withQuery(`${admin}/usage/reported.csv`, period)} />
       )}
-    </AdminPage>
+    </AdminLayout>
   );
 }
 

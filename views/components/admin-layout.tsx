@@ -27,5 +27,5 @@ export function AdminLayout(props: ComponentProps<typeof Layout>) {
       ))}
     </nav>
   );
-  return <Layout {...props} aside={aside} />;
+  return <Layout {...props} aside={aside} styles={['admin.css', ...(props.styles ?? [])]} />;
 }

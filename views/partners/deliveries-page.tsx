@@ -1,7 +1,8 @@
 import type { DeliveryPage } from '../../src/partners/deliveries/deliveries.service.js';
 import { AdminLayout } from '../components/admin-layout.js';
 import { Select } from '../components/fields.js';
-import { ActionButton, Submit } from '../components/form.js';
+import { ANY, Filter, Paging, withQuery } from '../components/filter.js';
+import { ActionButton } from '../components/form.js';
 import { Badge, Empty } from '../components/notice.js';
 import { Table } from '../components/table.js';
 import { count, Time } from '../components/values.js';
@@ -16,13 +17,12 @@ const OUTCOMES = {
   refused: { label: 'Refused', tone: 'warn' },
 } as const;
 
-const ANY = { value: '', label: 'Any' };
 const DIRECTIONS = [ANY, { value: 'in', label: 'In' }, { value: 'out', label: 'Out' }];
 
 export function DeliveriesPage({ page }: { page: DeliveryPage }) {
   const { deliveries, filter, next, keptDays } = page;
   const admin = `${useOrgPath()}/admin`;
-  const chosen = Object.entries(filter).flatMap(([name, value]) => (value ? [[name, value]] : []));
+  const path = `${admin}/deliveries`;
   return (
     <AdminLayout
       title="Deliveries"
@@ -30,14 +30,14 @@ export function DeliveriesPage({ page }: { page: DeliveryPage }) {
       styles={['partners.css']}
       live={deliveries.some(({ outcome, attempts }) => outcome === 'pending' && attempts === 0)}
     >
-      <Filter page={page} />
+      <DeliveryFilter page={page} action={path} />
       <div id="deliveries" data-live>
         {deliveries.length > 0 ? (
           <Table
             label="Deliveries"
             rows={deliveries}
             columns={[
-              ['Time', ({ createdAt }) => <Time at={createdAt} />],
+              ['When', ({ createdAt }) => <Time at={createdAt} />],
               ['Message', (it) => <Message {...it} />],
               ['Outcome', (it) => <Outcome {...it} />],
               [
@@ -45,7 +45,7 @@ export function DeliveriesPage({ page }: { page: DeliveryPage }) {
                 ({ id, canResend, resends, direction }) =>
                   canResend && (
                     <ActionButton
-                      action={`${admin}/deliveries/${id}/resend`}
+                      action={`${path}/${id}/resend`}
                       hidden={{ resends: String(resends) }}
                       label="Resend"
                       confirm={
@@ -56,40 +56,36 @@ export function DeliveriesPage({ page }: { page: DeliveryPage }) {
               ],
             ]}
           />
-        ) : chosen.length > 0 ? (
+        ) : Object.values(filter).some(Boolean) ? (
           <Empty title="No deliveries match">Choose a wider filter.</Empty>
         ) : (
           <Empty title="No deliveries yet">
             Give a <a href={`${admin}/partners`}>partner</a> an event URL, and send it a test event.
           </Empty>
         )}
-        {next && (
-          <a class="button" href={`?${String(new URLSearchParams([...chosen, ['before', next]]))}`}>
-            Older deliveries
-          </a>
-        )}
+        <Paging links={[['Older', next && withQuery(path, { ...filter, before: next })]]} />
       </div>
     </AdminLayout>
   );
 }
 
-function Filter({ page: { partners, filter } }: { page: DeliveryPage }) {
+function DeliveryFilter({ page, action }: { page: DeliveryPage; action: string }) {
+  const { partners, filter } = page;
   const names = partners.map(({ id, name }) => ({ value: id, label: name }));
   const outcomes = Object.entries(OUTCOMES).map(([value, { label }]) => ({ value, label }));
   return (
-    <form method="get" class="delivery-filter">
+    <Filter action={action} label="Filter">
       <Select name="partner" label="Partner" options={[ANY, ...names]} value={filter.partner} />
       <Select name="direction" label="Direction" options={DIRECTIONS} value={filter.direction} />
       <Select name="outcome" label="Outcome" options={[ANY, ...outcomes]} value={filter.outcome} />
-      <Submit label="Show" tone="plain" />
-    </form>
+    </Filter>
   );
 }
 
 function Message({ direction, party, type, messageId }: Delivery) {
   return (
-    <div class="lines">
-      <span>{`${direction === 'in' ? 'From' : 'To'} ${party}`}</span>
+    <div class="name">
+      <div>{`${direction === 'in' ? 'From' : 'To'} ${party}`}</div>
       {type && <code>{type}</code>}
       {messageId && <small>{messageId}</small>}
     </div>

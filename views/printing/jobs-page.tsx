@@ -1,27 +1,22 @@
 import type { JobsPageData } from '../../src/printing/pages/job-pages.service.js';
 import { Input, Select } from '../components/fields.js';
-import { ActionButton, Submit } from '../components/form.js';
+import { Filter, Paging, withQuery } from '../components/filter.js';
+import { ActionButton } from '../components/form.js';
 import { Layout } from '../components/layout.js';
 import { Empty } from '../components/notice.js';
 import { Table } from '../components/table.js';
 import { Time } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
-import { StatusBadge, STATUSES } from './status-badge.js';
-
-const FILTERS = [
-  { value: '', label: 'Any' },
-  ...Object.entries(STATUSES).map(([value, { label }]) => ({ value, label })),
-];
+import { STATUS_FILTERS, StatusBadge } from './status-badge.js';
 
 export function JobsPage(data: JobsPageData) {
   const { search, status } = data.query;
   return (
     <Layout title="Jobs" width="wide" live={data.live} styles={['jobs.css']}>
-      <form method="get" role="search" class="filter">
+      <Filter action={`${useOrgPath()}/jobs`} label="Search">
         <Input name="search" label="Document name" type="search" value={search} />
-        <Select name="status" label="Status" value={status} options={FILTERS} />
-        <Submit label="Search" tone="plain" />
-      </form>
+        <Select name="status" label="Status" value={status} options={STATUS_FILTERS} />
+      </Filter>
       <div id="jobs" class="jobs" data-live>
         {data.upcoming.length > 0 && <Upcoming {...data} />}
         {data.jobs.length > 0 ? <History {...data} /> : !data.upcoming[0] && <NoJobs {...data} />}
@@ -71,9 +66,7 @@ function Upcoming({ upcoming, hasMoreUpcoming }: JobsPageData) {
 
 function History({ jobs, next, query, upcoming }: JobsPageData) {
   const path = `${useOrgPath()}/jobs`;
-  const { search = '', status = '', cursor } = query;
-  const pageAt = (cursor = '') =>
-    `${path}?${new URLSearchParams({ search, status, cursor }).toString()}`;
+  const { cursor, ...filter } = query;
   return (
     <section>
       {upcoming.length > 0 && <h2>History</h2>}
@@ -96,20 +89,12 @@ function History({ jobs, next, query, upcoming }: JobsPageData) {
           ['Sent', (job) => <Time at={job.createdAt} />],
         ]}
       />
-      {(cursor ?? next) && (
-        <nav class="actions" aria-label="Pages of the list">
-          {cursor && (
-            <a class="button" href={pageAt()}>
-              Newest
-            </a>
-          )}
-          {next && (
-            <a class="button" rel="next" href={pageAt(next)}>
-              Older
-            </a>
-          )}
-        </nav>
-      )}
+      <Paging
+        links={[
+          ['Newest', cursor && withQuery(path, filter)],
+          ['Older', next && withQuery(path, { ...filter, cursor: next })],
+        ]}
+      />
     </section>
   );
 }

@@ -1,4 +1,5 @@
 import type { JobStatus } from '../../src/generated/prisma/client.js';
+import { ANY } from '../components/filter.js';
 import { Badge, type Tone } from '../components/notice.js';
 
 /** `meaning` is shown for a job that gives no reason of its own. */
@@ -27,6 +28,11 @@ export const STATUSES: Record<JobStatus, { label: string; tone: Tone; meaning: s
     meaning: 'Check the printer before you print it again.',
   },
 };
+
+export const STATUS_FILTERS = [
+  ANY,
+  ...Object.entries(STATUSES).map(([value, { label }]) => ({ value, label })),
+];
 
 export function StatusBadge({ status }: { status: JobStatus }) {
   const { label, tone } = STATUSES[status];

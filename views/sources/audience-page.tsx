@@ -2,6 +2,7 @@ import type { Source } from '../../src/sources/source-access.service.js';
 import { AdminLayout } from '../components/admin-layout.js';
 import { Choices } from '../components/fields.js';
 import { Form, Submit } from '../components/form.js';
+import { MemberChoices } from '../components/member-choices.js';
 import { useOrgPath } from '../frame.js';
 
 const AUDIENCES = [
@@ -24,7 +25,6 @@ export function AudiencePage({ source, members }: Props) {
           Whoever may use it can read and print what <bdi>{source.accountName}</bdi> can see there.
         </>
       }
-      styles={['sources.css']}
     >
       <Form class="card">
         <Choices
@@ -34,22 +34,12 @@ export function AudiencePage({ source, members }: Props) {
           options={AUDIENCES}
           chosen={[source.audience]}
         />
-        <div class="chosen-members">
-          <Choices
-            type="checkbox"
-            name="members"
-            label="Chosen members"
-            options={members.map(({ id, name, email }) => ({
-              value: id,
-              label: name,
-              hint: email ?? undefined,
-            }))}
-            chosen={source.memberIds}
-          />
-        </div>
+        <MemberChoices members={members} chosen={source.memberIds} />
         <div class="actions">
           <Submit label="Save" />
-          <a href={`${useOrgPath()}/admin/sources`}>Cancel</a>
+          <a class="button quiet" href={`${useOrgPath()}/admin/sources`}>
+            Back to the sources
+          </a>
         </div>
       </Form>
     </AdminLayout>

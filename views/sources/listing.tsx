@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import type { SourceItem, SourceListing } from '../../src/providers/sources/source-adapter.js';
 import type { Place } from '../../src/sources/place.js';
+import { Paging } from '../components/filter.js';
 import { Time } from '../components/values.js';
 
 interface ListingProps {
@@ -52,20 +53,12 @@ export function Listing({ listing, path, place, top, action, empty }: ListingPro
       )}
       {items.length === 0 &&
         ((next ?? place.cursor) ? <p class="muted">This page has nothing to show.</p> : empty)}
-      {(next ?? place.cursor) && (
-        <nav class="actions" aria-label="Pages">
-          {place.cursor && (
-            <a class="button" href={link({ ...place, cursor: undefined })}>
-              First page
-            </a>
-          )}
-          {next && (
-            <a class="button" rel="next" href={link({ ...place, cursor: next })}>
-              Next page
-            </a>
-          )}
-        </nav>
-      )}
+      <Paging
+        links={[
+          ['First page', place.cursor && link({ ...place, cursor: undefined })],
+          ['Next page', next && link({ ...place, cursor: next })],
+        ]}
+      />
     </>
   );
 }

@@ -1,7 +1,10 @@
 import type { ComponentChildren } from 'preact';
-import { Submit } from '../components/form.js';
+import { Submit } from './form.js';
 
 type Query = Record<string, string | number | undefined>;
+
+/** The choice that does not filter. */
+export const ANY = { value: '', label: 'Any' };
 
 export function withQuery(path: string, query: Query): string {
   const given = Object.entries(query).flatMap(([name, value]) =>
@@ -22,7 +25,12 @@ interface FilterProps {
 export function Filter({ action, label, zone, children }: FilterProps) {
   return (
     <form method="get" action={action} class="filter" role="search">
-      {zone && <input type="hidden" name="zone" value={zone} />}
+      {zone && (
+        <>
+          <input type="hidden" name="zone" value={zone} />
+          <script type="module" src="/assets/filter-zone.js" />
+        </>
+      )}
       {children}
       <div class="field">
         <Submit label={label} tone="plain" />
@@ -31,10 +39,13 @@ export function Filter({ action, label, zone, children }: FilterProps) {
   );
 }
 
-export function Paging({ links }: { links: [label: string, href: string | false | undefined][] }) {
+type PageLink = [label: string, href: string | false | null | undefined];
+
+/** Links with no address are left out. */
+export function Paging({ links }: { links: PageLink[] }) {
   if (!links.some(([, href]) => href)) return null;
   return (
-    <nav class="actions paging" aria-label="Pages">
+    <nav class="actions" aria-label="Pages">
       {links.map(
         ([label, href]) =>
           href && (

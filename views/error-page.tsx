@@ -1,5 +1,5 @@
 import { Layout } from './components/layout.js';
-import { useFrame } from './frame.js';
+import { type Frame, useFrame } from './frame.js';
 
 const TITLES: Record<number, string> = {
   403: 'Not allowed',
@@ -9,20 +9,29 @@ const TITLES: Record<number, string> = {
   500: 'Something went wrong',
 };
 
-export function ErrorPage({ status, message }: { status: number; message: string }) {
-  const { caller, path } = useFrame();
-  const org = /^\/o\/[a-z0-9-]+(?=\/(?!login)|$)/.exec(path)?.[0];
-  const [href, label] = caller
-    ? [`/o/${caller.slug}/print`, 'Back to printing']
-    : org
-      ? [`${org}/login`, 'Sign in to this organization']
-      : ['/', 'Go to the start page'];
+interface Props {
+  status: number;
+  message: string;
+  next?: { path: string; label: string };
+}
+
+export function ErrorPage({ status, message, next }: Props) {
+  const frame = useFrame();
+  const { path, label } = next ?? wayBack(frame);
   return (
     <Layout title={TITLES[status] ?? 'That did not work'} width="narrow">
       <p>{message}</p>
-      <a class="button" href={href}>
+      <a class="button" href={path}>
         {label}
       </a>
     </Layout>
   );
+}
+
+function wayBack({ caller, path }: Frame) {
+  if (caller) return { path: `/o/${caller.slug}/print`, label: 'Back to printing' };
+  const org = /^\/o\/[a-z0-9-]+(?=\/(?!login)|$)/.exec(path)?.[0];
+  return org
+    ? { path: `${org}/login`, label: 'Sign in to this organization' }
+    : { path: '/', label: 'Go to the start page' };
 }

@@ -2,7 +2,9 @@ import { Controller, Get, Query, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
 import { HomePage } from '../../views/identity/home-page.js';
+import { NotSetUpPage } from '../../views/organizations/setup-page.js';
 import { OrganizationsService, slug } from '../organizations/organizations.service.js';
+import { SetupService } from '../organizations/setup.service.js';
 import type { Caller } from '../platform/actor.js';
 import { Refusal } from '../platform/errors.js';
 import { parseInput } from '../platform/input.js';
@@ -13,11 +15,15 @@ import { loginsOf } from './logins.service.js';
 
 @Controller()
 export class HomeController {
-  constructor(private readonly organizations: OrganizationsService) {}
+  constructor(
+    private readonly organizations: OrganizationsService,
+    private readonly setup: SetupService,
+  ) {}
 
   @Get()
   @Public()
-  home(@Req() request: Request, @Query('org') typed: unknown) {
+  async home(@Req() request: Request, @Query('org') typed: unknown) {
+    if (!(await this.setup.isDone())) return <NotSetUpPage />;
     const page = () => (
       <HomePage
         signedInTo={[...loginsOf(request).keys()]}

@@ -8,6 +8,6 @@ import { SetupService } from './setup.service.js';
 @Module({
   controllers: [SetupController],
   providers: [InvitationsService, OrganizationsService, PasswordResetsService, SetupService],
-  exports: [InvitationsService, OrganizationsService, PasswordResetsService],
+  exports: [InvitationsService, OrganizationsService, PasswordResetsService, SetupService],
 })
 export class OrganizationsModule {}

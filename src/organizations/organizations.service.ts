@@ -11,7 +11,10 @@ import { InvitationsService } from './invitations.service.js';
 
 export const slug = line('a short name', 40)
   .toLowerCase()
-  .regex(/^[a-z0-9]+(-[a-z0-9]+)*$/, 'Use only letters, digits and hyphens in the short name.');
+  .regex(
+    /^[a-z0-9]+(-[a-z0-9]+)*$/,
+    'Use only letters, digits and hyphens in the short name, with no accents or spaces.',
+  );
 
 const newOrganization = z.object({ slug, name: line('the organization’s name', 100), email });
 

@@ -41,7 +41,7 @@ export class SetupService {
     });
   }
 
-  private async isDone(): Promise<boolean> {
+  async isDone(): Promise<boolean> {
     return (await this.directory.organizations(1)).length > 0;
   }
 }

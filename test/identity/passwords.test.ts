@@ -25,6 +25,7 @@ test('the set-up link creates the first organization, once', async () => {
   const setup = portal.app.get(SetupService);
   const [link, spare] = [(await setup.issueLinkIfNeeded())!, (await setup.issueLinkIfNeeded())!];
   const visitor = portal.visitor();
+  expect((await visitor.get('/')).words).toContain('open the set-up link');
   const form = { name: 'First & <Co>', slug: 'First', email: 'admin@first.example' };
 
   const refused = await visitor.submit(link, { ...form, slug: 'no spaces' });

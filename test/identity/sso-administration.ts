@@ -45,7 +45,7 @@ export function describeSsoAdministration(
       const site = await setUp();
       await site.saveClient({ clientSecret: 'mistyped' });
       expect((await site.trial({ sub: 'admin' })).words).toMatch(
-        /client ID and secret.*Not tested/,
+        /client id and secret.*Not tested/,
       );
     });
 

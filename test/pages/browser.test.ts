@@ -117,6 +117,7 @@ describeInBrowser('the employee’s pages in a browser', () => {
 
     await button(tab, 'Print').click();
     await until(() => tab.locator('[type=password]:focus').count());
+    await shows(tab, 'Nothing has printed yet');
     await tab.keyboard.type('sesame');
     await tab.keyboard.press('Enter');
     await shows(tab, '8 pages on 8 sheets');

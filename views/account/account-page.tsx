@@ -3,10 +3,10 @@ import type { Caller } from '../../src/platform/actor.js';
 import { Input } from '../components/fields.js';
 import { ActionButton, Form, Submit } from '../components/form.js';
 import { Layout } from '../components/layout.js';
+import { NewPassword } from '../components/new-password.js';
 import { Badge } from '../components/notice.js';
 import { Facts, Time } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
-import { NewPassword } from './new-password.js';
 
 export function AccountPage({ caller, account }: { caller: Caller; account: Account }) {
   const { email, hasPassword, offersSso, logins } = account;

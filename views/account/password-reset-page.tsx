@@ -1,7 +1,7 @@
 import type { OpenReset } from '../../src/organizations/password-resets.service.js';
 import { Form, Submit } from '../components/form.js';
 import { Layout } from '../components/layout.js';
-import { NewPassword } from './new-password.js';
+import { NewPassword } from '../components/new-password.js';
 
 export function PasswordResetPage({ reset: { email, organizationName } }: { reset: OpenReset }) {
   return (

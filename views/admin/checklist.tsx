@@ -2,6 +2,7 @@ import type { ComponentChildren } from 'preact';
 import type { Overview } from '../../src/admin/overview/overview.service.js';
 import { ActionButton } from '../components/form.js';
 import { Copyable } from '../components/values.js';
+import { connectLabel } from '../connections/connect-form.js';
 import { useOrgPath } from '../frame.js';
 
 interface Step {
@@ -45,6 +46,7 @@ function useSteps({ providers, printProviders, progress, hasSso, signInUrl }: Ov
   const org = useOrgPath();
   const printing = providers.filter(({ prints }) => prints);
   const connections = printing.flatMap((provider) => provider.connections);
+  const hasColleagues = progress.hasInvited || hasSso;
   const go = (path: string, label: string, tone = 'primary') => (
     <a class={`button ${tone}`} href={org + path}>
       {label}
@@ -55,7 +57,7 @@ function useSteps({ providers, printProviders, progress, hasSso, signInUrl }: Ov
       title: 'Turn on a provider that prints',
       isDone: printing.length > 0,
       how: (
-        <How text="Choose the service that your printers are registered with. Its page tells you how to get a client from the vendor.">
+        <How text="Choose the service that your printers are registered with. Its page tells you how to get a client from the provider.">
           {printProviders.map(({ id, name }) => go(`/admin/providers/${id}`, `Set up ${name}`))}
         </How>
       ),
@@ -67,12 +69,12 @@ function useSteps({ providers, printProviders, progress, hasSso, signInUrl }: Ov
         connections.some(({ orgWide }) => orgWide) ||
         (connections.length > 0 && progress.colleagueHasPrinted),
       how: (
-        <How text="Sign in at the vendor once. Every member can then use that account’s printers, with no account of their own.">
-          {printing.map(({ id, name }) => (
+        <How text="Sign in at the provider once. Every member can then use that account’s printers, with no account of their own.">
+          {printing.map((provider) => (
             <ActionButton
-              action={`${org}/connections/${id}`}
+              action={`${org}/connections/${provider.id}`}
               hidden={{ orgWide: 'on' }}
-              label={`Connect ${name} for everyone`}
+              label={`${connectLabel(provider)} for everyone`}
               tone="primary"
             />
           ))}
@@ -85,13 +87,13 @@ function useSteps({ providers, printProviders, progress, hasSso, signInUrl }: Ov
       how: (
         <How text="Any PDF or photo will do. This step is done when the printer has finished.">
           {go('/print', 'Print something')}
-          {go('/admin/members', 'Invite colleagues first', 'quiet')}
+          {!hasColleagues && go('/admin/members', 'Invite colleagues first', 'quiet')}
         </How>
       ),
     },
     {
       title: 'Let your colleagues in',
-      isDone: progress.hasInvited || hasSso,
+      isDone: hasColleagues,
       how: (
         <How text="Send each a link, or let them sign in with the account that they use at work.">
           {go('/admin/members', 'Invite a colleague')}

@@ -1,6 +1,7 @@
 // Sends files one at a time, in the order given, each with a row that shows how it is going.
 
 const FAILED = 'The upload failed. Check your connection, and add the file again.';
+const IN_THE_WAY = 'Nothing has printed yet. Unlock this PDF with its password, or remove it.';
 const list = document.getElementById('uploads');
 const input = document.getElementById('file');
 let turn = Promise.resolve();
@@ -14,7 +15,11 @@ export function upload(files, onStored) {
 export async function uploadsSucceed() {
   for (const row of list.querySelectorAll('[data-state="refused"]')) row.remove();
   for (let awaited; awaited !== turn;) await (awaited = turn);
-  list.querySelector('[data-state="locked"] input')?.focus();
+  const locked = list.querySelector('[data-state="locked"]');
+  if (locked) {
+    locked.querySelector('.error').textContent = IN_THE_WAY;
+    locked.querySelector('input').focus();
+  }
   return list.childElementCount === 0;
 }
 
@@ -91,12 +96,6 @@ function send(file, password, progress, signal) {
   signal.addEventListener('abort', () => request.abort());
   request.send(body);
   return new Promise((resolve) => {
-    request.addEventListener('loadend', () =>
-      resolve(
-        request.response ?? {
-          detail: FAILED,
-        },
-      ),
-    );
+    request.addEventListener('loadend', () => resolve(request.response ?? { detail: FAILED }));
   });
 }

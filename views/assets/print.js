@@ -37,6 +37,7 @@ form.addEventListener('submit', async (event) => {
   clearTimeout(typing);
   await reviewed();
   if (isComplete) form.submit();
+  else review();
   // If the page is still here, a later press sends the same request key, and so makes no second job.
   setPrinting(false);
 });

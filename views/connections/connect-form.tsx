@@ -14,6 +14,11 @@ export const WAYS: Record<GrantType, { opener: string; forAdmins?: boolean }> = 
   anonymous: { opener: 'Connect anonymously', forAdmins: true },
 };
 
+/** A name that itself ends in "Connect" would stutter. */
+export function connectLabel({ name }: { name: string }): string {
+  return `Connect ${name.replace(/ Connect$/, '')}`;
+}
+
 /** Whether the member has more to say than a button can send. */
 export function asksMore(provider: Provider, grant: GrantType): boolean {
   if (grant === 'pairing') return (provider.pairing?.modes.length ?? 0) > 1;
@@ -39,7 +44,7 @@ export function ConnectForm({ isUsual, isAnother, ...way }: Props) {
   if (forAdmins && !isAdmin) return <p class="hint">An admin connects this for everyone.</p>;
 
   const isFolded = !isUsual || (asksMore(provider, grant) && isAnother);
-  const usualLabel = isAnother && !isFolded ? 'Connect another' : `Connect ${provider.name}`;
+  const usualLabel = isAnother && !isFolded ? 'Connect another' : connectLabel(provider);
   const form = (
     <Form
       action={action}

@@ -3,6 +3,7 @@ import type { OpenInvitation } from '../../src/organizations/invitations.service
 import { Input } from '../components/fields.js';
 import { Form, Submit } from '../components/form.js';
 import { Layout } from '../components/layout.js';
+import { NewPassword } from '../components/new-password.js';
 import { useFrame } from '../frame.js';
 
 export function InvitationPage({
@@ -31,14 +32,7 @@ export function InvitationPage({
       {sso !== 'required' && (
         <Form class="card">
           <Input name="name" label="Your name" autocomplete="name" required />
-          <Input
-            name="password"
-            label="Choose a password"
-            type="password"
-            hint="At least 10 characters. A few unrelated words work well."
-            autocomplete="new-password"
-            required
-          />
+          <NewPassword email={email} label="Choose a password" />
           <Submit label="Join" tone={sso === 'off' ? 'primary' : 'plain'} />
         </Form>
       )}

@@ -31,7 +31,7 @@ export function SsoClientForm({ action, urls, saved }: SsoOverview & { action: s
       />
       <Input
         name="clientId"
-        label="Client ID"
+        label="Client id"
         value={saved?.clientId}
         autocomplete="off"
         required

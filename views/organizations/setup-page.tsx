@@ -23,3 +23,14 @@ export function SetupPage() {
     </Layout>
   );
 }
+
+export function NotSetUpPage() {
+  return (
+    <Layout title="Platen is not set up yet" width="narrow">
+      <p>
+        If you are its operator, open the set-up link that the server printed when it started. Or
+        run <code>platen org create</code>.
+      </p>
+    </Layout>
+  );
+}

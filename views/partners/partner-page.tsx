@@ -110,7 +110,7 @@ function Events({ partner: { eventOrigin }, path }: Props) {
           type="url"
           required
           autocomplete="off"
-          hint="Public, and HTTPS. It may hold a credential, so only its host is shown afterwards."
+          hint="Public and HTTPS, unless the operator allows its host. It may hold a credential, so only its host is shown afterwards."
         />
         <Submit label="Save event URL" />
       </Form>

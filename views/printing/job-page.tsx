@@ -38,7 +38,8 @@ export function JobPage(data: JobPageData) {
           <ol class="timeline">
             {job.timeline.map(({ status, reason, createdAt }) => (
               <li>
-                <strong>{STATUSES[status].label}</strong> {reason}
+                <strong>{STATUSES[status].label}</strong>
+                {reason && <div>{reason}</div>}
                 <small>
                   <Time at={createdAt} />
                 </small>

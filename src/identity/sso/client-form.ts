@@ -11,7 +11,7 @@ const issuerUrl = line('the issuer’s URL', 500)
 export const clientForm = z.object({
   issuer: issuerUrl,
   realm: optional(line('the realm', 100)),
-  clientId: line('the client ID', 255),
+  clientId: line('the client id', 255),
   clientSecret: optional(line('the client secret', 2000)),
   isPublic: checkbox,
   extraScopes: optional(

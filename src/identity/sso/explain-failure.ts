@@ -4,7 +4,7 @@ import { Refusal } from '../../platform/errors.js';
 import { tidyText } from '../../platform/input.js';
 import { OutboundError } from '../../platform/outbound/outbound.js';
 
-const BAD_CLIENT = 'It did not accept the client ID and secret. An admin should check them.';
+const BAD_CLIENT = 'It did not accept the client id and secret. An admin should check them.';
 
 const OAUTH_ERRORS = new Map([
   ['invalid_client', BAD_CLIENT],

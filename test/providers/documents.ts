@@ -84,6 +84,18 @@ export function documents() {
     await expect(source.browse('gone')).rejects.toThrow('cannot list that folder');
   });
 
+  test('Fugaku keeps a certificate that is refused one path, and not a revoked one', async () => {
+    const { faults, authority } = standIns.fugaku;
+    const source = await sourceAt('fugaku', 'certificate', { topFolder: '/home/u10001/' });
+    faults.reply('file', { status: 403 }, { times: 2 });
+    await expect(source.browse('results')).rejects.toThrow('not yours to read');
+    expect((await source.pick('steps/step-01.log')).words).toContain('did not hand over');
+    expect(await source.print('steps/step-01.log')).toContain('Step 01');
+
+    authority.revokeAll();
+    await expect(source.browse()).rejects.toMatchObject({ code: 'needs_connection' });
+  });
+
   test('Wallapop prints a label from another host, and lists no sale without one', async () => {
     const source = await sourceAt('wallapop', 'code');
     const { items } = await source.browse();

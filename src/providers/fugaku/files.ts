@@ -8,14 +8,25 @@ import type { SourceAdapter, SourceItem } from '../sources/source-adapter.js';
 /** A line of `ls -l`: mode, links, owner, group, size, date, time, name. */
 const LINE = /^([-dl])\S+\s+\d+\s+\S+\s+\S+\s+(\d+)\s+(?:[A-Za-z]{3}\s+)?\S+\s+\S+ (.+)$/;
 
+export const REFUSED = [401, 403];
+
 const folder = z.object({
   status: z.string(),
   output: z.union([z.string(), z.array(z.string())]).nullish(),
 });
 
-export function apiOrigin(api: ProviderApi): string {
+function apiOrigin(api: ProviderApi): string {
   return api.client.origin(api.hasCertificate ? 'FUGAKU_CERTIFICATE_API_URL' : 'FUGAKU_API_URL');
 }
+
+/** A refusal here can only be about the credentials. */
+export async function checkCredentials(api: ProviderApi): Promise<void> {
+  const reply = await api.request({ url: `${apiOrigin(api)}/status/` });
+  readReply('Fugaku', reply, z.array(z.object({ status: z.string() })));
+}
+
+/** A certificate cannot be refreshed, so a refusal of one path must not end its connection. */
+const pathFacts = (api: ProviderApi) => (api.hasCertificate ? { expiredStatuses: [] } : {});
 
 const segmentsOf = (path = '') => path.split('/').filter(Boolean);
 
@@ -41,8 +52,14 @@ function itemsIn(output: string, parent: string[]): SourceItem[] {
 
 export const files: SourceAdapter = {
   async browse(api, { folderId, cursor }) {
-    const reply = await api.request({ url: `${urlOf(api, folderId)}?view=read` });
-    const listed = reply.status === 400 ? undefined : readReply('Fugaku', reply, folder);
+    const reply = await api.request({
+      url: `${urlOf(api, folderId)}?view=read`,
+      ...pathFacts(api),
+    });
+    if (REFUSED.includes(reply.status)) await checkCredentials(api);
+    const listed = [400, ...REFUSED].includes(reply.status)
+      ? undefined
+      : readReply('Fugaku', reply, folder);
     if (listed?.status !== 'OK') {
       const message = 'Fugaku cannot list that folder. It may be gone, or not yours to read.';
       throw new ProviderError('provider_rejected', message);
@@ -59,7 +76,12 @@ export const files: SourceAdapter = {
       url: urlOf(api, id),
       maxBytes,
       timeoutMs: DOWNLOAD_TIMEOUT_MS,
+      ...pathFacts(api),
     });
+    if (REFUSED.includes(reply.status)) {
+      reply.discard();
+      await checkCredentials(api);
+    }
     return { name: segmentsOf(id).at(-1) ?? 'File', content: contentOf('Fugaku', reply) };
   },
 };

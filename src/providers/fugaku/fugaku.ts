@@ -1,13 +1,11 @@
-import { z } from 'zod';
 import * as form from '../fields.js';
 import type { Provider } from '../provider.js';
-import { readReply } from '../provider-error.js';
-import { apiOrigin, files } from './files.js';
+import { checkCredentials, files, REFUSED } from './files.js';
 
 const API = 'https://api.fugaku.r-ccs.riken.jp';
 
 /** The same grant can run shell commands and overwrite files. */
-const API_FACTS = { getOnly: true, expiredStatuses: [401, 403] };
+const API_FACTS = { getOnly: true, expiredStatuses: REFUSED };
 
 export const fugaku: Provider = {
   id: 'fugaku',
@@ -54,8 +52,7 @@ export const fugaku: Provider = {
   },
 
   async identify(api, _accessToken, holder) {
-    const reply = await api.request({ url: `${apiOrigin(api)}/status/` });
-    readReply('Fugaku', reply, z.array(z.object({ status: z.string() })));
+    await checkCredentials(api);
     return holder;
   },
 

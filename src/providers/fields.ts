@@ -34,6 +34,15 @@ export const CLIENT_SECRET_IF_ANY: ClientField = {
 /** For a URL that paths are added to. */
 export const BASE_URL = { pattern: /^[^?#]+$/, message: 'Enter the address with no ? or # part.' };
 
+/** The server that an admin must name, with endpoints at known paths below it. */
+export function server(name: string, label: string, hint?: string): ClientField {
+  return { name, label, kind: 'url', required: true, format: BASE_URL, hint };
+}
+
+/** The last step in the guide of a provider whose documents come by path template. */
+export const THEN_ADD_TEMPLATE =
+  'Enter the details below, save and test. Then add a path template under Sources.';
+
 /** A name that becomes one segment of the endpoints' path. */
 export function segment(name: string, label: string): ClientField {
   const format = { pattern: /^(?!\.+$)[^/\\?#%]+$/, message: 'Enter it alone, not as an address.' };

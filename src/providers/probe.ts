@@ -1,5 +1,5 @@
 import type { ProviderApi } from './provider-api.js';
-import { ProviderError } from './provider-error.js';
+import { rejected } from './provider-error.js';
 
 /** Calls the admin's "Path to test with", if there is one, and returns its JSON. */
 export async function probe(api: ProviderApi, apiBase: string): Promise<unknown> {
@@ -7,8 +7,7 @@ export async function probe(api: ProviderApi, apiBase: string): Promise<unknown>
   if (!probePath) return undefined;
   const reply = await api.request({ url: apiBase + probePath });
   if (reply.ok) return reply.json();
-  throw new ProviderError(
-    'provider_rejected',
+  throw rejected(
     `The path to test with, ${probePath}, answered HTTP ${reply.status}. An admin should check it.`,
   );
 }

@@ -2,7 +2,7 @@ import type { Outbound, OutboundCall, Reply, StreamReply } from '../platform/out
 import type { OAuthFacts } from './oauth/oauth-facts.js';
 import type { Tokens } from './oauth/tokens.js';
 import type { Client, Provider } from './provider.js';
-import { ProviderError, reach } from './provider-error.js';
+import { ProviderError, reach, rejected } from './provider-error.js';
 
 export interface TokenSource {
   current(): Promise<string>;
@@ -97,11 +97,11 @@ export class ProviderApi {
     const origin = URL.parse(String(url))?.origin;
     if (!origin || !configured.some((it) => URL.parse(it)?.origin === origin)) {
       const message = `Platen sends the credentials of ${provider.name} to no other address.`;
-      throw new ProviderError('provider_rejected', message);
+      throw rejected(message);
     }
     const isGet = (method ?? 'GET') === 'GET' && (json ?? form ?? body) === undefined;
     if (this.oauth.getOnly && !isGet) {
-      throw new ProviderError('provider_rejected', `Platen only reads from ${provider.name}.`);
+      throw rejected(`Platen only reads from ${provider.name}.`);
     }
   }
 

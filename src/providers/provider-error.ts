@@ -86,10 +86,7 @@ export async function reach<R extends Pick<Reply, 'status' | 'retryAfterMs'>>(
 /** The body of a successful reply. It is never quoted in an error, since it may hold a secret. */
 export function readReply<T>(providerName: string, reply: Reply, schema: z.ZodType<T>): T {
   if (!reply.ok) {
-    throw new ProviderError(
-      'provider_rejected',
-      `${providerName} refused the request (HTTP ${reply.status}).`,
-    );
+    throw rejected(`${providerName} refused the request (HTTP ${reply.status}).`);
   }
   const result = schema.safeParse(reply.json());
   if (result.success) return result.data;

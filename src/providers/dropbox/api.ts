@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { ProviderApi } from '../provider-api.js';
-import { ProviderError, rejected } from '../provider-error.js';
+import { rejected } from '../provider-error.js';
 import { StoreWire } from '../sources/store-wire.js';
 
 export const NAME = 'Dropbox';
@@ -14,10 +14,7 @@ export const wire: StoreWire = new StoreWire(NAME, (status, body) => {
   const has = (...wanted: string[]) => wanted.some((tag) => tags.includes(tag));
   if (has('not_found', 'not_folder', 'not_file', 'malformed_path')) return wire.gone();
   if (has('in_progress', 'retry_error')) return wire.notReady();
-  if (has('reset')) {
-    const message = `${NAME} lost its place in that folder. Open the folder again.`;
-    return new ProviderError('provider_unavailable', message);
-  }
+  if (has('reset')) return wire.lostPlace();
   return rejected(
     `${NAME} refused the request (${tags.filter((it) => /^\w/.test(it)).join(', ')}).`,
   );

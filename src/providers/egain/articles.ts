@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { baseOf } from '../fields.js';
 import type { ProviderApi } from '../provider-api.js';
-import { ProviderError } from '../provider-error.js';
+import { rejected } from '../provider-error.js';
 import { textOrNumber } from '../schemas.js';
 import * as listing from '../sources/listing.js';
 import type { SourceAdapter, SourceItem } from '../sources/source-adapter.js';
@@ -38,8 +38,7 @@ async function get<T>(api: ProviderApi, path: string, schema: z.ZodType<T>): Pro
     maxBytes: 8 * 1024 * 1024,
   });
   if (reply.status === 403) {
-    throw new ProviderError(
-      'provider_rejected',
+    throw rejected(
       'eGain does not let this connection read that. An admin should check its permissions and its way to connect.',
     );
   }

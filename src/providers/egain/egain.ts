@@ -28,7 +28,7 @@ export const egain: Provider = {
       hint: 'Needed when members sign in.',
     },
     { name: 'tokenUrl', label: 'Token URL', kind: 'url', required: true },
-    { name: 'apiUrl', label: 'API domain', kind: 'url', required: true, format: form.BASE_URL },
+    form.server('apiUrl', 'API domain'),
     {
       name: 'scopePrefix',
       label: 'Scope prefix',

@@ -14,7 +14,7 @@ export const elium: Provider = {
   summary: 'Print files from your company’s Elium platform.',
   guide: [
     'In Elium’s administration, under Security, register an application with the redirect URI shown here. The API needs the Enterprise plan.',
-    'Enter the details below, save and test. Then add a path template under Sources.',
+    form.THEN_ADD_TEMPLATE,
   ],
   shareable: true,
   origins: {},
@@ -22,14 +22,7 @@ export const elium: Provider = {
     form.CLIENT_ID,
     form.CLIENT_SECRET,
     ways.field,
-    {
-      name: 'baseUrl',
-      label: 'Elium URL',
-      kind: 'url',
-      required: true,
-      format: form.BASE_URL,
-      hint: 'Such as https://acme.elium.com.',
-    },
+    form.server('baseUrl', 'Elium URL', 'Such as https://acme.elium.com.'),
   ],
 
   grants: ways.grants,

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { notFound } from '../../platform/errors.js';
 import type { ProviderApi } from '../provider-api.js';
-import { ProviderError, readReply } from '../provider-error.js';
+import { readReply, rejected } from '../provider-error.js';
 import { contentOf, DOWNLOAD_TIMEOUT_MS, pageOf } from '../sources/listing.js';
 import type { SourceAdapter, SourceItem } from '../sources/source-adapter.js';
 
@@ -62,7 +62,7 @@ export const files: SourceAdapter = {
       : readReply('Fugaku', reply, folder);
     if (listed?.status !== 'OK') {
       const message = 'Fugaku cannot list that folder. It may be gone, or not yours to read.';
-      throw new ProviderError('provider_rejected', message);
+      throw rejected(message);
     }
     const path = segmentsOf(folderId);
     return {

@@ -12,16 +12,13 @@ const errorReply = z.object({
   }),
 });
 
-export const wire = new StoreWire(NAME, (_, body) => {
+export const wire: StoreWire = new StoreWire(NAME, (_, body) => {
   const [error] = errorReply.safeParse(body).data?.error.errors ?? [];
   // Drive says "slow down" with 403 as well as with 429.
   if (/^(rate|userRate|daily)LimitExceeded$/.test(error?.reason ?? '')) {
     return new ProviderError('provider_unavailable', `${NAME} is busy. Try again in a moment.`);
   }
-  if (error?.location === 'pageToken') {
-    const message = `${NAME} lost its place in that folder. Open the folder again.`;
-    return new ProviderError('provider_unavailable', message);
-  }
+  if (error?.location === 'pageToken') return wire.lostPlace();
   return error?.reason === 'exportSizeLimitExceeded'
     ? rejected(
         `${NAME} exports documents of up to 10 MB, and this one is larger. Download it as a PDF from Google’s editor, and print that file.`,

@@ -21,7 +21,7 @@ export const keycloak: Provider = {
   guide: [
     'In the realm, create an OpenID Connect client with the redirect URI shown here.',
     'Turn on "Standard flow" for sign-in, "Service accounts" for client credentials, or "Direct access grants" for passwords.',
-    'Enter the details below, save and test. Then add a path template under Sources.',
+    form.THEN_ADD_TEMPLATE,
   ],
   shareable: true,
   origins: {},
@@ -29,14 +29,11 @@ export const keycloak: Provider = {
     form.CLIENT_ID,
     form.CLIENT_SECRET_IF_ANY,
     ways.field,
-    {
-      name: 'baseUrl',
-      label: 'Keycloak URL',
-      kind: 'url',
-      required: true,
-      format: form.BASE_URL,
-      hint: 'All that comes before /realms. Up to version 16 it ends in /auth.',
-    },
+    form.server(
+      'baseUrl',
+      'Keycloak URL',
+      'All that comes before /realms. Up to version 16 it ends in /auth.',
+    ),
     form.segment('realm', 'Realm'),
     { name: 'scope', label: 'Further scopes', kind: 'text', hint: 'Such as offline_access.' },
     form.API_URL,

@@ -2,15 +2,12 @@ import { z } from 'zod';
 import { notFound } from '../../platform/errors.js';
 import type { Client } from '../provider.js';
 import type { ApiCall, ProviderApi } from '../provider-api.js';
-import { ProviderError } from '../provider-error.js';
 import { StoreWire } from '../sources/store-wire.js';
 
 export const NAME = 'OneDrive and SharePoint';
 
-export const wire = new StoreWire('Microsoft', (status) =>
-  status === 410
-    ? new ProviderError('provider_unavailable', 'Microsoft lost its place. Open the folder again.')
-    : undefined,
+export const wire: StoreWire = new StoreWire('Microsoft', (status) =>
+  status === 410 ? wire.lostPlace() : undefined,
 );
 
 export const reachesSharePoint = ({ fields }: Client) => fields.reach !== 'onedrive';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ProviderError, readReply } from '../provider-error.js';
+import { readReply, rejected } from '../provider-error.js';
 import { lenient, webUrl } from '../schemas.js';
 import type { PairingAdapter } from './pairing-adapter.js';
 import { errorCodeOf } from './token-endpoint.js';
@@ -46,7 +46,7 @@ export const deviceFlow: PairingAdapter = {
     if (code === 'authorization_pending') return 'pending';
     if (code === 'slow_down') return code;
     const ending = ENDINGS.get(code);
-    if (ending) throw new ProviderError('provider_rejected', ending);
+    if (ending) throw rejected(ending);
     return endpoint.read(reply);
   },
 };

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Outbound, Reply } from '../../platform/outbound/outbound.js';
-import { ProviderError, reach } from '../provider-error.js';
+import { ProviderError, reach, rejected } from '../provider-error.js';
 import type { Discovery } from './discovery.js';
 import type { OAuthFacts } from './oauth-facts.js';
 import { isDue, type Tokens, tokensFrom } from './tokens.js';
@@ -139,7 +139,7 @@ export class TokenEndpoint {
 
 export function noEndpoint(providerName: string): ProviderError {
   const message = `${providerName} lists no endpoint for this way to connect.`;
-  return new ProviderError('provider_rejected', message);
+  return rejected(message);
 }
 
 function clientAuthentication({ clientAuth, clientId, clientSecret = '' }: OAuthFacts) {

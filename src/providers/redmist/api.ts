@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { notFound } from '../../platform/errors.js';
 import type { ProviderApi } from '../provider-api.js';
-import { ProviderError, readReply } from '../provider-error.js';
+import { readReply, rejected } from '../provider-error.js';
 import { textOrNumber } from '../schemas.js';
 
 const events = z.array(
@@ -51,8 +51,7 @@ export async function callAbout(api: ProviderApi, { eid, priv }: RaceEvent, call
     const reply = await api.request({ url, headers, expiredStatuses: [] });
     if (reply.status !== 401) return reply;
   }
-  throw new ProviderError(
-    'provider_rejected',
+  throw rejected(
     `That event is private. An admin can ${code ? 'correct' : 'enter'} the access code for event ${eid} under Providers.`,
   );
 }

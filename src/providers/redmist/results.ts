@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Block } from '../../platform/blocks.js';
-import { ProviderError } from '../provider-error.js';
+import { rejected } from '../provider-error.js';
 import { textOrNumber } from '../schemas.js';
 import { pageOf, partsOf, readFound } from '../sources/listing.js';
 import type { SourceAdapter, SourceItem } from '../sources/source-adapter.js';
@@ -79,7 +79,7 @@ export const results: SourceAdapter = {
     const reply = await callAbout(api, event, call);
     const session = readFound('RedMist', reply, standings.nullish());
     if (!session?.carPositions.length) {
-      throw new ProviderError('provider_rejected', 'RedMist has no results for that session yet.');
+      throw rejected('RedMist has no results for that session yet.');
     }
     const where: Block = { type: 'paragraph', text: joined(event.t, event.ed?.slice(0, 10)) };
     return { name: joined(event.en, session.sessionName), blocks: [where, tableOf(session)] };

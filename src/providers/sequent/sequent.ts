@@ -20,14 +20,7 @@ export const sequent: Provider = {
   fields: [
     form.CLIENT_ID,
     form.CLIENT_SECRET_IF_ANY,
-    {
-      name: 'keycloakUrl',
-      label: 'Keycloak URL',
-      kind: 'url',
-      required: true,
-      format: form.BASE_URL,
-      hint: 'All that comes before /realms.',
-    },
+    form.server('keycloakUrl', 'Keycloak URL', 'All that comes before /realms.'),
     form.segment('tenantId', 'Tenant id'),
     {
       name: 'graphqlUrl',

@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import { notFound } from '../../platform/errors.js';
 import type { Reply, StreamReply } from '../../platform/outbound/outbound.js';
 import { MINUTE } from '../../platform/queue/task.js';
-import { ProviderError, readReply } from '../provider-error.js';
+import { readReply, rejected } from '../provider-error.js';
 import type { SourceItem, SourceListing } from './source-adapter.js';
 
 export const PAGE_SIZE = 25;
@@ -39,5 +39,5 @@ export function contentOf(providerName: string, reply: StreamReply): Readable {
   if (reply.ok) return reply.body;
   reply.discard();
   const message = `${providerName} did not hand over that file (HTTP ${reply.status}).`;
-  throw new ProviderError('provider_rejected', message);
+  throw rejected(message);
 }

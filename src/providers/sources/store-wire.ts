@@ -40,6 +40,12 @@ export class StoreWire {
     return rejected(`${this.name} no longer has that file or folder, or not for this account.`);
   }
 
+  /** A paging cursor has lapsed. */
+  lostPlace(): ProviderError {
+    const message = `${this.name} lost its place in that folder. Open the folder again.`;
+    return new ProviderError('provider_unavailable', message);
+  }
+
   notReady(retryAfterMs?: number): ProviderError {
     const message = `${this.name} is still preparing that file. Try again in a moment.`;
     return new ProviderError('provider_unavailable', message, { retryAfterMs });

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { ProviderApi } from '../provider-api.js';
-import { ProviderError } from '../provider-error.js';
+import { rejected } from '../provider-error.js';
 import { textOrNumber } from '../schemas.js';
 import * as listing from '../sources/listing.js';
 import type { SourceAdapter, SourceItem } from '../sources/source-adapter.js';
@@ -39,7 +39,7 @@ export const labels: SourceAdapter = {
     const [saleId = ''] = listing.partsOf(id, /^(?!pending$)([\w-]+)$/);
     const sale = await get(api, saleId, transaction);
     const url = sale.delivery_label_url;
-    if (!url) throw new ProviderError('provider_rejected', 'That sale has no label yet.');
+    if (!url) throw rejected('That sale has no label yet.');
     const timeoutMs = listing.DOWNLOAD_TIMEOUT_MS;
     const reply = await api.streamWithoutToken({ url, maxBytes, timeoutMs });
     return { name: nameOf(sale), content: listing.contentOf('Wallapop', reply) };

@@ -3,7 +3,7 @@ import contentDisposition from 'content-disposition';
 import { Refusal } from '../../platform/errors.js';
 import type { StreamReply } from '../../platform/outbound/outbound.js';
 import type { ProviderApi } from '../../providers/provider-api.js';
-import { ProviderError } from '../../providers/provider-error.js';
+import { rejected } from '../../providers/provider-error.js';
 import type { SourceDocument } from '../../providers/sources/source-adapter.js';
 import { blocksFromJson } from './blocks-from-json.js';
 
@@ -51,8 +51,7 @@ async function get(api: ProviderApi, { providerName, url, maxBytes }: PathReques
   if (!target && (reply.status === 404 || reply.status === 410)) {
     throw new Refusal('no_document', `${providerName} has no such document. Check what you typed.`);
   }
-  throw new ProviderError(
-    'provider_rejected',
+  throw rejected(
     target
       ? `${providerName} redirected to another address, which answered HTTP ${reply.status}. Platen does not sign in there, so ask your admin to check the path.`
       : `${providerName} refused the request (HTTP ${reply.status}). This account may not be allowed to see that document.`,

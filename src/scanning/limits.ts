@@ -6,7 +6,7 @@ export const MAX_SCANS_PER_MEMBER = 200;
 export const KEEP_DAYS = 30;
 
 /** For each inbox. */
-export const DELIVERIES: RateLimit = { name: 'scan', max: 20, perSeconds: 60, what: 'scans' };
+export const INTAKES: RateLimit = { name: 'scan', max: 20, perSeconds: 60, what: 'scans' };
 
 /** For each member, since every one is a call to the vendor. */
 export const SCANNER_CALLS: RateLimit = {

@@ -1,10 +1,10 @@
 import { Module } from '@nestjs/common';
 import { ConnectionsModule } from '../connections/connections.module.js';
 import { DocumentsModule } from '../documents/documents.module.js';
-import { DeliveriesController } from './deliveries.controller.js';
-import { DeliveriesService } from './deliveries.service.js';
 import { DestinationsService } from './destinations.service.js';
 import { InboxesService } from './inboxes.service.js';
+import { IntakeController } from './intake.controller.js';
+import { IntakeService } from './intake.service.js';
 import { ScannersController } from './scanners.controller.js';
 import { ScannersService } from './scanners.service.js';
 import { ScansController } from './scans.controller.js';
@@ -12,13 +12,7 @@ import { ScansService } from './scans.service.js';
 
 @Module({
   imports: [ConnectionsModule, DocumentsModule],
-  controllers: [DeliveriesController, ScannersController, ScansController],
-  providers: [
-    DeliveriesService,
-    DestinationsService,
-    InboxesService,
-    ScannersService,
-    ScansService,
-  ],
+  controllers: [IntakeController, ScannersController, ScansController],
+  providers: [DestinationsService, InboxesService, IntakeService, ScannersService, ScansService],
 })
 export class ScanningModule {}

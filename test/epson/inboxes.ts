@@ -4,7 +4,7 @@ import { TokenVault } from '../../src/connections/token-vault.js';
 import { sha256 } from '../../src/platform/tenant-token.js';
 import { JobsService } from '../../src/printing/jobs.service.js';
 import { epsonScanning } from '../../src/providers/epson/scanning.js';
-import { DELIVERIES, MAX_SCANS_PER_MEMBER } from '../../src/scanning/limits.js';
+import { INTAKES, MAX_SCANS_PER_MEMBER } from '../../src/scanning/limits.js';
 import { makePdf, makePhoto } from '../support/files.js';
 import { device, epson, member, org, portal, reaches, useOffice } from './office.js';
 import { openInbox, scannerPage, scansOf } from './scanner.js';
@@ -98,7 +98,7 @@ export function inboxes() {
   });
 
   test('refuses deliveries past the rate', async () => {
-    const statuses = await Promise.all(Array.from({ length: DELIVERIES.max + 1 }, () => scan([])));
+    const statuses = await Promise.all(Array.from({ length: INTAKES.max + 1 }, () => scan([])));
     expect(statuses.filter((status) => status === 429)).toHaveLength(1);
   });
 

@@ -14,14 +14,14 @@ import { receiveUpload } from '../platform/web/uploads.js';
 import { Catalog } from '../providers/catalog.js';
 import type { ScanAdapter } from '../providers/scanning/scan-adapter.js';
 import {
-  DELIVERIES,
+  INTAKES,
   KEEP_DAYS,
   MAX_FILES_AT_A_TIME,
   MAX_SCAN_MB,
   MAX_SCANS_PER_MEMBER,
 } from './limits.js';
 
-interface OpenInbox {
+export interface OpenInbox {
   organizationId: string;
   ownerId: string;
   hash: string;
@@ -30,7 +30,7 @@ interface OpenInbox {
 
 /** Takes what a scanner posts to an inbox: every file of it, or none. */
 @Injectable()
-export class DeliveriesService {
+export class IntakeService {
   constructor(
     private readonly catalog: Catalog,
     private readonly clients: ClientsService,
@@ -41,15 +41,15 @@ export class DeliveriesService {
     private readonly store: DocumentStore,
   ) {}
 
-  async inboxOf(token: string): Promise<OpenInbox> {
+  async inboxOf(token: unknown): Promise<OpenInbox> {
     const parsed = parseTenantToken(token);
     if (!parsed) throw notFound('inbox');
     return this.database.inTenant(parsed.organizationId, (tx) => this.requireOpen(tx, parsed.hash));
   }
 
-  async receive(token: string, request: Request): Promise<void> {
-    const { organizationId, ownerId, hash, adapter } = await this.inboxOf(token);
-    await this.rateLimits.consume(DELIVERIES, hash);
+  async receive(inbox: OpenInbox, request: Request): Promise<void> {
+    const { organizationId, ownerId, hash, adapter } = inbox;
+    await this.rateLimits.consume(INTAKES, hash);
     await withScratch(async (scratch) => {
       const files = await this.read(scratch, request, adapter);
       const bytes = files.reduce((sum, { size }) => sum + size, 0);

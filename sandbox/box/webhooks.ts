@@ -84,7 +84,7 @@ export function serveWebhooks(box: Box) {
 
   return {
     subscriptions: () => webhooks.all(),
-    dropSubscriptions: () => webhooks.all().forEach(({ id }) => webhooks.delete(id)),
+    dropSubscriptions: () => webhooks.clear(),
     /** As on the Webhooks tab of the Developer Console. */
     signatureKeys: (clientId: string) =>
       keys.get(clientId) ??

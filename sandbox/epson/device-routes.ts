@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { bytesOf, formOf, type Host, messagePage, paramsOf, queryOf } from '../kit/index.js';
+import { formDataOf, formOf, type Host, messagePage, paramsOf, queryOf } from '../kit/index.js';
 import { Refusal, type StandIn } from '../kit/index.js';
 import { devicePage, devicesPage } from './device-page.js';
 import { Trouble } from './devices.js';
@@ -43,8 +43,7 @@ export function serveDevicePages(
 
   routes.post('/devices/:id/scan', standIn.operation('page', { raw: true }), async (req, res) => {
     const device = deviceOf(req);
-    const headers = { 'Content-Type': req.get('content-type') ?? '' };
-    const form = await new Response(new Uint8Array(bytesOf(req)), { headers }).formData();
+    const form = await formDataOf(req);
     const to = panel
       .destinations(device)
       .find((row) => row.destinationId === form.get('destination'));

@@ -16,7 +16,7 @@ import { serveUploads } from './uploads.js';
 
 export { NO_DEVICE } from './auth.js';
 export type { EpsonDevice } from './devices.js';
-export { type ScanFile, scannedPage } from './scan.js';
+export type { ScanFile } from './scan.js';
 
 export interface EpsonOptions extends StandInOptions {
   tray: Tray;

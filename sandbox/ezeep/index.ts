@@ -10,7 +10,7 @@ import { servePrintApi } from './print-api.js';
 import { DEFAULT_SETTINGS, type EzeepSettings } from './settings.js';
 import { serveWebhooks } from './webhooks.js';
 
-export type { EzeepAccount, EzeepOrganization, EzeepPrinter } from './directory.js';
+export type { EzeepAccount } from './directory.js';
 
 export interface EzeepOptions extends StandInOptions {
   tray: Tray;

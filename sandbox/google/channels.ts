@@ -84,6 +84,6 @@ export function serveChannels(drive: Drive) {
 
   return {
     subscriptions: live,
-    dropSubscriptions: () => table.all().forEach(({ id }) => table.delete(id)),
+    dropSubscriptions: () => table.clear(),
   };
 }

@@ -46,6 +46,12 @@ export function bytesOf(req: Request): Buffer {
   return Buffer.isBuffer(req.body) ? req.body : Buffer.alloc(0);
 }
 
+/** The same, read as a form with files. */
+export function formDataOf(req: Request): Promise<FormData> {
+  const headers = { 'content-type': req.get('content-type') ?? '' };
+  return new globalThis.Response(new Uint8Array(bytesOf(req)), { headers }).formData();
+}
+
 /** The JSON body if it fits the schema; otherwise the vendor's refusal. */
 export function jsonOf<T>(req: Request, schema: z.ZodType<T>, refusal: Reply): T {
   const parsed = schema.safeParse(req.is('json') ? req.body : undefined);

@@ -1,13 +1,10 @@
-export type { Call, Calls } from './calls.js';
-export type { Faults, Hold, When } from './faults.js';
+export type { Call } from './calls.js';
 export { type Host, startHost } from './host.js';
 export * from './http.js';
 export { consentPage } from './oauth/consent-page.js';
 export { OAuthServer } from './oauth/server.js';
-export type { Account, Caller, Client, Grant, Granted } from './oauth/settings.js';
-export type { OAuthSettings, TokenRequest } from './oauth/settings.js';
+export type { Client, Grant } from './oauth/settings.js';
 export { allowsScope, oauthError } from './oauth/settings.js';
 export { messagePage, page } from './page.js';
-export { Signer } from './signer.js';
-export { type Controls, isLoopback, StandIn, type StandInOptions } from './stand-in.js';
+export { isLoopback, StandIn, type StandInOptions } from './stand-in.js';
 export { Table } from './table.js';

@@ -44,6 +44,10 @@ export class Table<Row extends object> {
     if (this.rows.delete(key) && this.file) appendFileSync(this.file, line([key, null]));
   }
 
+  clear(): void {
+    for (const key of [...this.rows.keys()]) this.delete(key);
+  }
+
   private load(file: string, schema: z.ZodType<Row>): void {
     mkdirSync(dirname(file), { recursive: true });
     const change = z.tuple([z.string(), schema.nullable()]);

@@ -92,6 +92,6 @@ export function serveSubscriptions(graph: Graph) {
 
   return {
     subscriptions: live,
-    dropSubscriptions: () => table.all().forEach(({ id }) => table.delete(id)),
+    dropSubscriptions: () => table.clear(),
   };
 }

@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { bytesOf, formOf, type Host, messagePage, paramsOf, Refusal } from '../kit/index.js';
+import { formDataOf, formOf, type Host, messagePage, paramsOf, Refusal } from '../kit/index.js';
 import { contentFor } from './documents.js';
 import { accountsPage, filePage, folderPage } from './files-page.js';
 import type { Store } from './store.js';
@@ -54,8 +54,7 @@ export function serveFilesPage(store: Store, { routes }: Host): void {
   });
   routes.post('/sandbox/:id/upload', standIn.operation('page', { raw: true }), async (req, res) => {
     const folder = itemWith(paramsOf(req).id);
-    const headers = { 'content-type': req.get('content-type') ?? '' };
-    const form = await new Response(new Uint8Array(bytesOf(req)), { headers }).formData();
+    const form = await formDataOf(req);
     for (const file of form.getAll('file')) {
       if (typeof file === 'string' || !file.name) continue;
       tree.add(folder, file.name, 'file', { bytes: await file.bytes(), text: file.name });

@@ -2,7 +2,7 @@ import { Refusal, startHost } from '../kit/index.js';
 import { type Link, trayPage } from './tray-page.js';
 import type { Tray } from './tray.js';
 
-export { Tray, type TrayItem, type TrayOptions, Upload } from './tray.js';
+export { Tray, Upload } from './tray.js';
 
 export interface TrayPageOptions {
   tray: Tray;

@@ -84,7 +84,7 @@ export class Tray {
   }
 
   clear(): void {
-    for (const { id } of this.printed.all()) this.printed.delete(id);
+    this.printed.clear();
   }
 
   private write(sha256: string, bytes: Buffer): void {

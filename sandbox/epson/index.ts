@@ -49,6 +49,7 @@ export async function startEpson({ tray, ...options }: EpsonOptions) {
     ...standIn.controls,
     ...panel,
     urls: { auth: account.origin, api: api.origin, upload: upload.origin },
+    environment: { EPSON_AUTH_URL: account.origin, EPSON_API_URL: api.origin },
     /** The page for people. */
     pageUrl: account.origin,
     settings,

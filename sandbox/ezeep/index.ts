@@ -38,6 +38,11 @@ export async function startEzeep({ tray, ...options }: EzeepOptions) {
   return {
     ...standIn.controls,
     urls: { account: account.origin, print: print.origin, api: api.origin, blob: blob.origin },
+    environment: {
+      EZEEP_ACCOUNT_URL: account.origin,
+      EZEEP_PRINT_URL: print.origin,
+      EZEEP_API_URL: api.origin,
+    },
     /** The page for people. */
     pageUrl: account.origin,
     settings,

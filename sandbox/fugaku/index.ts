@@ -31,5 +31,10 @@ export async function startFugaku(options: StandInOptions = {}) {
   });
 
   const urls = { auth: idp.origin, api: api.origin, certificateApi: authority.host.origin };
-  return { ...standIn.controls, oauth, authority, urls };
+  const environment = {
+    FUGAKU_AUTH_URL: urls.auth,
+    FUGAKU_API_URL: urls.api,
+    FUGAKU_CERTIFICATE_API_URL: urls.certificateApi,
+  };
+  return { ...standIn.controls, oauth, authority, urls, environment };
 }

@@ -83,5 +83,6 @@ export async function startRedMist(options: StandInOptions = {}) {
   });
 
   const urls = { auth: auth.origin, api: api.origin };
-  return { ...standIn.controls, oauth, urls, accessCode: ACCESS_CODE };
+  const environment = { REDMIST_AUTH_URL: urls.auth, REDMIST_API_URL: urls.api };
+  return { ...standIn.controls, oauth, urls, environment, accessCode: ACCESS_CODE };
 }

@@ -56,5 +56,7 @@ export async function startWallapop(options: StandInOptions = {}) {
     res.json(found);
   });
 
-  return { ...standIn.controls, oauth, urls: { auth: iam.origin, api: origin } };
+  const urls = { auth: iam.origin, api: origin };
+  const environment = { WALLAPOP_AUTH_URL: urls.auth, WALLAPOP_API_URL: urls.api };
+  return { ...standIn.controls, oauth, urls, environment };
 }

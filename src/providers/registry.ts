@@ -15,10 +15,14 @@ import { redmist } from './redmist/redmist.js';
 import { sequent } from './sequent/sequent.js';
 import { wallapop } from './wallapop/wallapop.js';
 
-/** A new provider is a new folder and one line here. */
+/** A new provider is a new folder and one line here. Pages list them in this order. */
 export const PROVIDERS: readonly Provider[] = [
   ezeep,
   epson,
+  box,
+  dropbox,
+  microsoft,
+  google,
   keycloak,
   egain,
   elium,
@@ -27,9 +31,5 @@ export const PROVIDERS: readonly Provider[] = [
   wallapop,
   redmist,
   sequent,
-  box,
-  dropbox,
-  microsoft,
-  google,
   custom,
 ];

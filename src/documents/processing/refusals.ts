@@ -12,10 +12,14 @@ export function damaged(what: string): Refusal {
   );
 }
 
-export function unsupported(what = 'This kind of file'): Refusal {
+/** `what` is left out when the content is of no known kind, whatever its name promised. */
+export function unsupported(what?: string): Refusal {
+  const cause = what
+    ? `${what} cannot be printed. Save it`
+    : 'This file is damaged, or of a kind that cannot be printed. Save it again';
   return badFile(
     'unsupported_type',
-    `${what} cannot be printed. Save it as a PDF, or choose a photo, a text or CSV file, or an Office document.`,
+    `${cause} as a PDF, or choose a photo, a text or CSV file, or an Office document.`,
   );
 }
 

@@ -1,5 +1,5 @@
 import type { Actor } from '../platform/actor.js';
-import type { Tx } from '../platform/database/database.js';
+import { type SqlTx, valuesOf } from '../platform/database/sql.js';
 
 export const AUDIT_AREAS = [
   'sign_in',
@@ -18,12 +18,12 @@ export type AuditAction = `${(typeof AUDIT_AREAS)[number]}.${string}`;
 
 /** Written in the transaction of the change itself. `summary` is one sentence with no secret. */
 export async function recordAudit(
-  tx: Tx,
+  tx: SqlTx,
   actor: Actor,
   action: AuditAction,
   summary: string,
 ): Promise<void> {
-  await tx.auditEvent.createMany({
-    data: { action, summary, actorKind: actor.kind, actorId: actor.id, actorName: actor.name },
-  });
+  const { kind: actorKind, id: actorId, name: actorName } = actor;
+  const event = { action, summary, actorKind, actorId, actorName, createdAt: new Date() };
+  await tx.$executeRaw`INSERT INTO audit_events ${valuesOf(event)}`;
 }

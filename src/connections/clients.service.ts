@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import type { Client as ClientRow, ClientMode } from '../generated/prisma/client.js';
-import { Database, type Tx } from '../platform/database/database.js';
+import { Database } from '../platform/database/database.js';
+import { select, sql, type SqlTx } from '../platform/database/sql.js';
 import { Refusal } from '../platform/errors.js';
 import { Keyring } from '../platform/keyring/keyring.js';
 import { Outbound } from '../platform/outbound/outbound.js';
@@ -12,6 +13,7 @@ import { TokenEndpoint } from '../providers/oauth/token-endpoint.js';
 import type { Tokens } from '../providers/oauth/tokens.js';
 import type { Client, Provider } from '../providers/provider.js';
 import { ProviderApi } from '../providers/provider-api.js';
+import { clientRow } from './rows.js';
 
 const fieldValues = z.record(z.string(), z.string());
 
@@ -20,6 +22,10 @@ export const clientSecrets = ({ organizationId, id }: { organizationId: string; 
   rowId: id,
   field: 'clients.secrets',
 });
+
+const readRows = (tx: SqlTx) => select(tx, clientRow, sql`FROM clients`);
+
+export const turnedOff = ({ name }: Provider) => `${name} is turned off. An admin can turn it on.`;
 
 /** What an admin saved for a provider, or what applies until one does. */
 export interface ClientChoice {
@@ -42,31 +48,35 @@ export class ClientsService {
     this.discovery = new Discovery(outbound);
   }
 
+  /** Reads all of the organization's choices. A provider that is turned off has no client. */
+  async all(tx: SqlTx): Promise<(provider: Provider) => Client | undefined> {
+    const rows = await readRows(tx);
+    return (provider) => this.clientFrom(provider, this.choiceAmong(rows, provider));
+  }
+
   /** The providers that are turned on. */
-  async enabled(tx: Tx): Promise<{ provider: Provider; client: Client }[]> {
-    const rows = await tx.client.findMany();
+  async enabled(tx: SqlTx): Promise<{ provider: Provider; client: Client }[]> {
+    const clientOf = await this.all(tx);
     return this.catalog.providers.flatMap((provider) => {
-      const row = rows.find((it) => it.provider === provider.id);
-      const client = this.clientFrom(provider, this.choiceFrom(provider, row));
+      const client = clientOf(provider);
       return client ? [{ provider, client }] : [];
     });
   }
 
-  async find(tx: Tx, provider: Provider): Promise<Client | undefined> {
-    return this.clientFrom(provider, await this.choice(tx, provider));
+  async find(tx: SqlTx, provider: Provider): Promise<Client | undefined> {
+    return (await this.all(tx))(provider);
   }
 
   async require(organizationId: string, provider: Provider): Promise<Client> {
-    const client = await this.database.inTenant(organizationId, (tx) => this.find(tx, provider));
+    const client = await this.database.readInTenant(organizationId, (tx) =>
+      this.find(tx, provider),
+    );
     if (client) return client;
-    throw new Refusal('provider_off', `${provider.name} is turned off. An admin can turn it on.`, {
-      status: 409,
-    });
+    throw new Refusal('provider_off', turnedOff(provider), { status: 409 });
   }
 
-  async choice(tx: Tx, provider: Provider): Promise<ClientChoice> {
-    const row = await tx.client.findFirst({ where: { provider: provider.id } });
-    return this.choiceFrom(provider, row ?? undefined);
+  async choice(tx: SqlTx, provider: Provider): Promise<ClientChoice> {
+    return this.choiceAmong(await readRows(tx), provider);
   }
 
   clientFrom(provider: Provider, { mode, fields: saved }: ClientChoice): Client | undefined {
@@ -98,7 +108,8 @@ export class ClientsService {
     return new ProviderApi(provider, client, provider.oauth(client, grant), source, this.outbound);
   }
 
-  private choiceFrom(provider: Provider, row: ClientRow | undefined): ClientChoice {
+  private choiceAmong(rows: ClientRow[], provider: Provider): ClientChoice {
+    const row = rows.find((it) => it.provider === provider.id);
     if (!row) return { mode: this.catalog.sharedFields(provider) ? 'shared' : 'off', fields: {} };
     const secrets = this.keyring.openJson(row.secrets, clientSecrets(row), fieldValues);
     return { mode: row.mode, fields: { ...fieldValues.parse(row.settings), ...secrets } };

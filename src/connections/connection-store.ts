@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { z } from 'zod';
 import { recordAudit } from '../audit/record-audit.js';
 import type { Connection, Prisma } from '../generated/prisma/client.js';
 import { type Actor, systemIn } from '../platform/actor.js';
 import type { Tx } from '../platform/database/database.js';
 import { Keyring } from '../platform/keyring/keyring.js';
-import { defineTask, enqueue } from '../platform/queue/task.js';
+import { defineTask, enqueue, rowRef } from '../platform/queue/task.js';
 import { keepAliveTime, type Tokens, tokensSchema } from '../providers/oauth/tokens.js';
 import type { Client, Provider } from '../providers/provider.js';
 import { grantOf } from './client-key.js';
@@ -13,7 +12,7 @@ import { grantOf } from './client-key.js';
 export const keepAliveTask = defineTask({
   name: 'connection.keep-alive',
   lane: 'background',
-  payload: z.object({ organizationId: z.string(), id: z.string() }),
+  payload: rowRef,
 });
 
 /** In a line, since an organization chooses its own token endpoints and these may stall. */

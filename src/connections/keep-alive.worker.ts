@@ -1,7 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Database } from '../platform/database/database.js';
 import { Queue } from '../platform/queue/queue.js';
-import { fromNow, MINUTE } from '../platform/queue/task.js';
+import { fromNow, HOUR, MINUTE } from '../platform/queue/task.js';
 import { keepAliveTime } from '../providers/oauth/tokens.js';
 import { ProviderError } from '../providers/provider-error.js';
 import { keepAliveTask, planKeepAlive } from './connection-store.js';
@@ -37,11 +37,12 @@ export class KeepAliveWorker implements OnModuleInit {
       runAt = new Date(time);
     } catch (error) {
       if (!(error instanceof ProviderError)) throw error;
-      if (error.code === 'needs_connection') return;
-      runAt = fromNow(Math.max(RETRY_MS, error.retryAfterMs ?? 0));
+      // An active connection whose client is off or replaced may get it back at any time.
+      const wait = error.code === 'needs_connection' ? HOUR : RETRY_MS;
+      runAt = fromNow(Math.max(wait, error.retryAfterMs ?? 0));
     }
     await this.database.inTenant(organizationId, async (tx) => {
-      const connection = await tx.connection.findUnique({ where: { id } });
+      const connection = await tx.connection.findUnique({ where: { id, status: 'active' } });
       if (connection) await planKeepAlive(tx, connection, runAt);
     });
   }

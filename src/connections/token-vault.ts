@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { Connection } from '../generated/prisma/client.js';
-import { Database, type Tx } from '../platform/database/database.js';
+import { Database, persistently, type Tx } from '../platform/database/database.js';
 import { Locks } from '../platform/database/locks.js';
+import { select, sql, type SqlTx } from '../platform/database/sql.js';
 import { refreshes } from '../platform/operations/metrics.js';
 import { Outbound } from '../platform/outbound/outbound.js';
 import { Catalog } from '../providers/catalog.js';
@@ -12,8 +13,9 @@ import type { Client, Provider } from '../providers/provider.js';
 import { ProviderApi } from '../providers/provider-api.js';
 import { ProviderError } from '../providers/provider-error.js';
 import { grantOf } from './client-key.js';
-import { ClientsService } from './clients.service.js';
+import { ClientsService, turnedOff } from './clients.service.js';
 import { CLIENT_CHANGED, ConnectionStore } from './connection-store.js';
+import { connectionRow } from './rows.js';
 
 /** A connection as it was read at one moment. */
 export interface Grant {
@@ -42,12 +44,7 @@ export class TokenVault {
   ) {}
 
   async open(organizationId: string, connectionId: string) {
-    return this.lend(await this.read(organizationId, connectionId));
-  }
-
-  /** Takes what `readIn` found, for a caller that had a transaction open anyway. */
-  lend(found: Grant | string) {
-    let grant = usable(found);
+    let grant = await this.read(organizationId, connectionId);
     const current = async () => {
       if (isDue(grant.tokens)) grant = await this.renewEarly(grant);
       return grant.tokens.accessToken;
@@ -62,10 +59,32 @@ export class TokenVault {
     return { provider, api, accessToken: current };
   }
 
-  async read(organizationId: string, connectionId: string): Promise<Grant> {
-    return usable(
-      await this.database.inTenant(organizationId, (tx) => this.readIn(tx, connectionId)),
+  /** Throws `needs_connection`, with the cause, if the connection cannot be used. */
+  async read(organizationId: string, id: string): Promise<Grant> {
+    const [[connection], clientOf] = await this.database.readInTenant(organizationId, (tx) =>
+      Promise.all([
+        select(tx, connectionRow, sql`FROM connections WHERE id = ${id}::uuid`),
+        this.clients.all(tx),
+      ]),
     );
+    const tokens = connection?.status === 'active' && this.store.tokensOf(connection);
+    if (!connection || !tokens)
+      throw unusable(connection?.problem ?? 'The connection has been removed.');
+    const provider = this.catalog.get(connection.provider);
+    const client = clientOf(provider);
+    if (!client) throw unusable(turnedOff(provider));
+    // The operator may have replaced the shared client. The tokens stay, in case that is undone.
+    const grant = grantOf(provider, client, connection);
+    if (!grant) throw unusable(CLIENT_CHANGED);
+    const objection = provider.objectTo?.(tokens.accessToken, client);
+    if (objection) {
+      await this.database.inTenant(organizationId, (tx) =>
+        this.store.markForReconnect(tx, connection, objection),
+      );
+      throw unusable(objection);
+    }
+    const endpoint = this.clients.tokenEndpoint(provider, client, grant);
+    return { connection, provider, client, endpoint, tokens };
   }
 
   renew(stale: Grant): Promise<Grant> {
@@ -95,20 +114,21 @@ export class TokenVault {
     const { connection } = grant;
     if (connection.version !== version && !isDue(grant.tokens)) return grant;
 
-    await this.database.inTenant(organizationId, (tx) => noteRefreshStart(tx, id));
+    await this.database.sqlInTenant(organizationId, (tx) => claimRefresh(tx, connection));
     const outcome = await newTokens(grant).catch((error: unknown) => {
       if (error instanceof ProviderError) return error;
       throw error;
     });
     const result = outcome instanceof ProviderError ? outcome.code : 'renewed';
     refreshes.inc({ provider: grant.provider.id, outcome: result });
-    await this.database.inTenantPersistently(organizationId, async (tx) => {
+    const save = async (tx: Tx) => {
       if (!(outcome instanceof ProviderError))
         return this.store.saveTokens(tx, connection, outcome);
       await tx.connection.updateMany({ where: { id }, data: { refreshStartedAt: null } });
       if (outcome.code === 'needs_connection')
         await this.store.markForReconnect(tx, connection, outcome.message);
-    });
+    };
+    await persistently(() => this.database.inTenant(organizationId, save));
     if (outcome instanceof ProviderError) {
       // A new error, because the call that wanted this token was certainly not made. Whatever
       // else went wrong, the tokens are kept, so trying again later makes sense.
@@ -117,50 +137,34 @@ export class TokenVault {
     }
     return this.read(organizationId, id);
   }
-
-  /** Returns the grant, or why it cannot be used. */
-  async readIn(tx: Tx, id: string): Promise<Grant | string> {
-    const connection = await tx.connection.findUnique({ where: { id } });
-    const tokens = connection?.status === 'active' && this.store.tokensOf(connection);
-    if (!connection || !tokens) return connection?.problem ?? 'The connection has been removed.';
-    const provider = this.catalog.get(connection.provider);
-    const client = await this.clients.find(tx, provider);
-    if (!client) return `${provider.name} is turned off. An admin can turn it on.`;
-    // The operator may have replaced the shared client. The tokens stay, in case that is undone.
-    const grant = grantOf(provider, client, connection);
-    if (!grant) return CLIENT_CHANGED;
-    const objection = provider.objectTo?.(tokens.accessToken, client);
-    if (objection) {
-      await this.store.markForReconnect(tx, connection, objection);
-      return objection;
-    }
-    const endpoint = this.clients.tokenEndpoint(provider, client, grant);
-    return { connection, provider, client, endpoint, tokens };
-  }
 }
 
-function usable(found: Grant | string): Grant {
-  if (typeof found === 'string') throw new ProviderError('needs_connection', found);
-  return found;
-}
+const unusable = (cause: string) => new ProviderError('needs_connection', cause);
 
 async function newTokens({ connection, provider, endpoint, tokens }: Grant): Promise<Tokens> {
   if (isClientGrant(connection.grant)) return endpoint.clientCredentials();
   if (tokens.refreshToken) return endpoint.refresh(tokens.refreshToken, tokens.redirectUri);
-  throw new ProviderError(
-    'needs_connection',
+  throw unusable(
     tokens.certificate
       ? `The certificate has expired, or ${provider.name} no longer accepts it.`
       : `The sign-in at ${provider.name} has expired.`,
   );
 }
 
-/** A restart of Postgres frees the lock while its holder may still be waiting for the provider. */
-async function noteRefreshStart(tx: Tx, id: string): Promise<void> {
+/**
+ * The lock goes with its database connection, while its holder may live on and still be waiting for
+ * the provider. So the row names the holder too, and others stand back while it may be alive: as
+ * long as it has any connection, or if Postgres has restarted since.
+ */
+async function claimRefresh(tx: SqlTx, { id, version }: Connection): Promise<void> {
   const count = await tx.$executeRaw`
-    UPDATE connections SET "refreshStartedAt" = now()
-    WHERE id = ${id}::uuid AND NOT coalesce(
-      "refreshStartedAt" BETWEEN now() - ${TOKEN_TIMEOUT_MS + 5000} * interval '1 millisecond'
-                             AND pg_postmaster_start_time(), false)`;
+    UPDATE connections
+    SET "refreshStartedAt" = now(), "refreshStartedBy" = current_setting('application_name')
+    WHERE id = ${id}::uuid AND version = ${version} AND (
+      "refreshStartedAt" > now() - ${TOKEN_TIMEOUT_MS + 5000} * interval '1 millisecond'
+      AND "refreshStartedBy" <> current_setting('application_name')
+      AND ("refreshStartedAt" < pg_postmaster_start_time()
+        OR "refreshStartedBy" IN (SELECT application_name FROM pg_stat_activity))
+    ) IS NOT TRUE`;
   if (count === 0) throw new ProviderError('provider_unavailable', 'The sign-in is being renewed.');
 }

@@ -4,9 +4,11 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
+import { z } from 'zod';
 import type { Document, DocumentOrigin } from '../generated/prisma/client.js';
 import { Config, MEGABYTE } from '../platform/config/config.js';
-import { Database, type Tx } from '../platform/database/database.js';
+import { Database } from '../platform/database/database.js';
+import { bytes, query, select, sql, type SqlTx, valuesOf } from '../platform/database/sql.js';
 import { Refusal } from '../platform/errors.js';
 import { Keyring } from '../platform/keyring/keyring.js';
 import type { Scratch } from '../platform/scratch.js';
@@ -14,6 +16,9 @@ import type { Inspection } from './processing/document-processor.js';
 
 const CHUNK_BYTES = MEGABYTE;
 const LARGE_BYTES = 4 * MEGABYTE;
+
+const chunkRow = z.object({ content: bytes });
+const totalRow = z.object({ size: z.number().nullable() });
 
 /** A file in a scratch folder whose type is known. */
 export interface InspectedFile extends Omit<Inspection, 'replaced'> {
@@ -27,7 +32,7 @@ export interface Placement {
   ownerId: string;
   origin: DocumentOrigin;
   expiresAt: Date | null;
-  keepUntil?: Date;
+  keepUntil: Date | null;
 }
 
 const sealedAt = (organizationId: string, rowId: string) => ({
@@ -54,26 +59,29 @@ export class DocumentStore {
     private readonly keyring: Keyring,
   ) {}
 
-  /** A transaction that writes `bytes`. Long ones take turns, and so leave the pool to pages. */
-  transaction<T>(organizationId: string, bytes: number, work: (tx: Tx) => Promise<T>): Promise<T> {
-    const run = () => this.database.inTenant(organizationId, work);
-    return bytes > LARGE_BYTES ? this.fewAtATime(run) : run();
+  /** Runs a transaction that writes `bytes`. Long ones take turns, and so leave the pool to pages. */
+  inTurn<T>(bytes: number, transaction: () => Promise<T>): Promise<T> {
+    return bytes > LARGE_BYTES ? this.fewAtATime(transaction) : transaction();
   }
 
-  async write(tx: Tx, { path, ...facts }: InspectedFile, placement: Placement): Promise<Document> {
+  async write(
+    tx: SqlTx,
+    { path, ...facts }: InspectedFile,
+    placement: Placement,
+  ): Promise<Document> {
     const { organizationId } = placement;
-    await this.checkQuota(tx, organizationId, facts.size);
-    const document = await tx.document.create({
-      data: { id: randomUUID(), ...facts, ...placement },
-    });
-    const chunks: AsyncIterable<Buffer> = createReadStream(path, { highWaterMark: CHUNK_BYTES });
+    const document = { id: randomUUID(), ...facts, ...placement, createdAt: new Date() };
+    await Promise.all([
+      tx.$executeRaw`INSERT INTO documents ${valuesOf(document)}`,
+      this.checkQuota(tx, document),
+    ]);
+    const highWaterMark = Math.min(CHUNK_BYTES, facts.size);
+    const chunks: AsyncIterable<Buffer> = createReadStream(path, { highWaterMark });
     let position = 0;
     for await (const chunk of chunks) {
       const id = `${document.id}/${position++}`;
       const content = this.keyring.seal(chunk, sealedAt(organizationId, id));
-      await tx.$executeRaw`
-        INSERT INTO document_chunks (id, "documentId", content)
-        VALUES (${id}, ${document.id}::uuid, ${content})`;
+      await tx.$executeRaw`INSERT INTO document_chunks ${valuesOf({ id, documentId: document.id, content })}`;
     }
     return document;
   }
@@ -110,19 +118,23 @@ export class DocumentStore {
     position: number,
   ): Promise<Buffer> {
     const id = `${documentId}/${position}`;
-    const chunk = await this.database.inTenant(organizationId, (tx) =>
-      tx.documentChunk.findUnique({ where: { id }, select: { content: true } }),
+    const [chunk] = await this.database.readInTenant(organizationId, (tx) =>
+      select(tx, chunkRow, sql`FROM document_chunks WHERE id = ${id}`),
     );
     if (!chunk) throw documentGone();
     return this.keyring.open(chunk.content, sealedAt(organizationId, id));
   }
 
   /** Uploads under way do not see each other, so they may pass the quota by their own size. */
-  private async checkQuota(tx: Tx, organizationId: string, size: number): Promise<void> {
+  private async checkQuota(tx: SqlTx, { organizationId, id, size }: Document): Promise<void> {
     const quotaMb = this.config.settings.PLATEN_QUOTA_MB;
-    const where = { organizationId, ...unexpired() };
-    const { _sum } = await tx.document.aggregate({ where, _sum: { size: true } });
-    if ((_sum.size ?? 0) + size <= quotaMb * MEGABYTE) return;
+    const [others] = await query(
+      tx,
+      totalRow,
+      sql`SELECT sum(size)::float8 AS size FROM documents
+          WHERE "organizationId" = ${organizationId}::uuid AND id <> ${id}::uuid AND ${UNEXPIRED}`,
+    );
+    if ((others?.size ?? 0) + size <= quotaMb * MEGABYTE) return;
     throw new Refusal(
       'quota_exceeded',
       `Your organization’s ${quotaMb} MB of document storage is full. Delete scans or waiting files, or ask an admin to keep documents for less time.`,
@@ -135,3 +147,6 @@ export class DocumentStore {
 export function unexpired() {
   return { OR: [{ expiresAt: null }, { expiresAt: { gt: new Date() } }] };
 }
+
+/** The same, in SQL. */
+export const UNEXPIRED = sql`("expiresAt" IS NULL OR "expiresAt" > now())`;

@@ -1,14 +1,17 @@
 import { stat } from 'node:fs/promises';
 import { Injectable } from '@nestjs/common';
+import { z } from 'zod';
 import type { Document } from '../generated/prisma/client.js';
 import type { Actor } from '../platform/actor.js';
-import { Database, type Tx } from '../platform/database/database.js';
+import { Database } from '../platform/database/database.js';
+import { select, sql, type SqlTx } from '../platform/database/sql.js';
 import { notFound } from '../platform/errors.js';
 import { parseId, tidyText } from '../platform/input.js';
 import { fromNow, HOUR } from '../platform/queue/task.js';
 import { type Scratch, withScratch } from '../platform/scratch.js';
 import type { IncomingFile } from '../platform/web/uploads.js';
-import { DocumentStore, type InspectedFile, unexpired } from './document-store.js';
+import { documentRow } from './document-row.js';
+import { DocumentStore, type InspectedFile, UNEXPIRED, unexpired } from './document-store.js';
 import { DocumentProcessor } from './processing/document-processor.js';
 
 export type Owner = Actor & { id: string };
@@ -53,21 +56,24 @@ export class DocumentsService {
   ): Promise<Document> {
     return withScratch(async (scratch) => {
       const inspected = await this.inspect(scratch, file, hints);
-      return this.store.transaction(organizationId, inspected.size, async (tx) => {
-        const expiresAt = keepUntil ?? (await retentionEnd(tx, organizationId));
+      const write = async (tx: SqlTx) => {
+        const expiresAt = keepUntil ?? (await retentionEnd(tx));
         return this.store.write(tx, inspected, {
           organizationId,
           ownerId,
           origin,
           expiresAt,
-          keepUntil,
+          keepUntil: keepUntil ?? null,
         });
-      });
+      };
+      return this.store.inTurn(inspected.size, () =>
+        this.database.sqlInTenant(organizationId, write),
+      );
     });
   }
 
   async get(owner: Owner, id: string): Promise<Document> {
-    const document = await this.database.inTenant(owner.organizationId, (tx) =>
+    const document = await this.database.readInTenant(owner.organizationId, (tx) =>
       findOwned(tx, owner, id),
     );
     if (!document) throw notFound('document');
@@ -97,13 +103,28 @@ export class DocumentsService {
   }
 }
 
-export function findOwned(tx: Tx, owner: Owner, id: string): Promise<Document | null> {
-  return tx.document.findFirst({
-    where: { id: parseId(id, 'document'), ownerId: owner.id, ...unexpired() },
-  });
+export async function findOwned(
+  tx: SqlTx,
+  owner: Owner,
+  id: string,
+): Promise<Document | undefined> {
+  const [document] = await select(
+    tx,
+    documentRow,
+    sql`FROM documents
+        WHERE id = ${parseId(id, 'document')}::uuid AND "ownerId" = ${owner.id}::uuid AND ${UNEXPIRED}`,
+  );
+  return document;
 }
 
-async function retentionEnd(tx: Tx, id: string): Promise<Date> {
-  const { retentionHours } = await tx.organization.findUniqueOrThrow({ where: { id } });
-  return fromNow(retentionHours * HOUR);
+const retentionRow = z.object({ retentionHours: z.number() });
+
+async function retentionEnd(tx: SqlTx): Promise<Date> {
+  const [organization] = await select(
+    tx,
+    retentionRow,
+    sql`FROM organizations WHERE id = platen_organization()`,
+  );
+  if (!organization) throw notFound('organization');
+  return fromNow(organization.retentionHours * HOUR);
 }

@@ -7,6 +7,7 @@ import type { Member } from '../generated/prisma/client.js';
 import { suspended } from '../organizations/organizations.service.js';
 import type { Caller } from '../platform/actor.js';
 import { Database } from '../platform/database/database.js';
+import { query, sql } from '../platform/database/sql.js';
 import { tidyText } from '../platform/input.js';
 import { Keyring } from '../platform/keyring/keyring.js';
 import { fromNow, HOUR } from '../platform/queue/task.js';
@@ -29,18 +30,16 @@ const idTokenAt = (organizationId: string, rowId: string) => ({
   field: 'logins.idToken',
 });
 
-const callerRow = z
-  .object({
-    id: z.string(),
-    name: z.string(),
-    role: z.enum(['admin', 'member']),
-    loginId: z.string(),
-    organizationId: z.string(),
-    slug: z.string(),
-    organizationName: z.string(),
-    suspended: z.boolean(),
-  })
-  .nullable();
+const callerRow = z.object({
+  id: z.string(),
+  name: z.string(),
+  role: z.enum(['admin', 'member']),
+  loginId: z.string(),
+  organizationId: z.string(),
+  slug: z.string(),
+  organizationName: z.string(),
+  suspended: z.boolean(),
+});
 
 /** Ties a browser's session to members. Every way of signing in ends here. */
 @Injectable()
@@ -108,12 +107,18 @@ export class LoginsService {
   async callerIn(request: Request, slug: string): Promise<Caller | undefined> {
     const login = loginsOf(request).get(slug);
     if (!login) return undefined;
-    const { rows } = await this.database.pool.query<{ caller: unknown }>({
-      name: 'caller',
-      text: 'SELECT platen_caller($1, $2) AS caller',
-      values: [login.organizationId, login.loginId],
-    });
-    const row = callerRow.parse(rows[0]?.caller);
+    const [row] = await this.database.readInTenant(login.organizationId, (tx) =>
+      query(
+        tx,
+        callerRow,
+        sql`SELECT m.id, m.name, m.role, l.id AS "loginId", o.id AS "organizationId", o.slug,
+              o.name AS "organizationName", o."suspendedAt" IS NOT NULL AS suspended
+            FROM logins l
+            JOIN members m ON m.id = l."memberId"
+            JOIN organizations o ON o.id = l."organizationId"
+            WHERE l.id = ${login.loginId}::uuid AND l."expiresAt" > now()`,
+      ),
+    );
     if (row?.suspended) throw suspended();
     return row ? { ...row, kind: 'member' } : undefined;
   }

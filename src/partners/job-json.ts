@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { JobStatus } from '../generated/prisma/client.js';
-import type { JobSummary } from '../printing/job-history.js';
+import type { JobSummary } from '../printing/job-list.js';
 
 export const jobSchema = z.object({
   id: z.guid(),

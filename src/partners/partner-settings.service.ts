@@ -63,10 +63,7 @@ export class PartnerSettingsService {
       const { scope, printers } = parseInput(printersForm, input);
       const limited = scope === 'chosen';
       const printerIds = limited ? [...new Set(printers)] : [];
-      const chosen = await tx.printer.findMany({
-        where: permittedPrinters({ ...asRequester(partner), printerIds }),
-        select: { name: true },
-      });
+      const chosen = await permittedPrinters(tx, { ...asRequester(partner), printerIds });
       if (limited && (chosen.length === 0 || chosen.length < printerIds.length)) {
         const message = 'Choose one or more printers from the list.';
         throw new Refusal('invalid_input', message, { field: 'printers' });

@@ -4,7 +4,13 @@ import { notFound, Refusal } from '../platform/errors.js';
 import { parseId } from '../platform/input.js';
 import type { Requester } from '../printing/requester.js';
 
-export function asRequester({ organizationId, id, name, limited, printerIds }: Partner): Requester {
+export function asRequester({
+  organizationId,
+  id,
+  name,
+  limited,
+  printerIds,
+}: Pick<Partner, 'organizationId' | 'id' | 'name' | 'limited' | 'printerIds'>): Requester {
   return {
     kind: 'partner',
     organizationId,

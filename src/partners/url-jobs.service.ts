@@ -47,8 +47,8 @@ export class UrlJobsService {
     const findEarlier = () => this.jobs.findEarlier(partner, requestKey, requestHash);
     const earlier = await findEarlier();
     if (earlier) return earlier;
-    await this.database.inTenant(partner.organizationId, (tx) =>
-      this.printers.get(tx, partner, fields.printer, null),
+    await this.database.readInTenant(partner.organizationId, (tx) =>
+      this.printers.get(tx, partner, fields.printer),
     );
     return withScratch(async (scratch) => {
       const file = await fetchDocument(this.outbound, scratch, url, this.config.maxUploadBytes);

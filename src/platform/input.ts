@@ -16,11 +16,17 @@ export function parseInput<T>(schema: z.ZodType<T>, input: unknown): T {
   throw new InvalidInput(fields);
 }
 
-/** An id from a path. One that is no UUID names nothing, and must not reach Postgres. */
+const guid = z.guid();
+
+/** What is no UUID names nothing, and must not reach Postgres. */
+export function isId(id: unknown): id is string {
+  return guid.safeParse(id).success;
+}
+
+/** An id from a path. */
 export function parseId(id: unknown, what: string): string {
-  const result = z.guid().safeParse(id);
-  if (!result.success) throw notFound(what);
-  return result.data.toLowerCase();
+  if (!isId(id)) throw notFound(what);
+  return id.toLowerCase();
 }
 
 /** One required line of text. `what` completes "Enter …". */

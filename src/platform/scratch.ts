@@ -14,15 +14,24 @@ export interface Scratch {
 export async function withScratch<T>(work: (scratch: Scratch) => Promise<T>): Promise<T> {
   const folder = await mkdtemp(path.join(tmpdir(), PREFIX));
   try {
-    return await work({ newPath: () => path.join(folder, randomUUID()) });
+    return await work(scratchIn(folder));
   } finally {
     await rm(folder, { recursive: true, force: true, maxRetries: 3 });
   }
 }
 
+/** The scratch folder that holds a file, for what is made from it. */
+export function scratchOf(file: { path: string }): Scratch {
+  return scratchIn(path.dirname(file.path));
+}
+
+function scratchIn(folder: string): Scratch {
+  return { newPath: () => path.join(folder, randomUUID()) };
+}
+
 /** Removes what a killed process left. Younger folders may belong to a living one. */
 export async function removeStaleScratch(): Promise<void> {
-  const names = (await readdir(tmpdir())).filter((name) => name.startsWith(PREFIX));
+  const names = (await readdir(tmpdir()).catch(() => [])).filter((name) => name.startsWith(PREFIX));
   await Promise.allSettled(
     names.map(async (name) => {
       const folder = path.join(tmpdir(), name);

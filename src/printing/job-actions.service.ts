@@ -34,7 +34,7 @@ export class JobActionsService {
       if (job.status === 'canceled') return undefined;
       if (!isOpen(job.status)) throw tooLate('This job has already ended.');
       if (job.printCalledAt) return job;
-      await this.ledger.change(tx, job, canceled, requester);
+      await this.ledger.change(tx, job, canceled, { actor: requester });
       return undefined;
     });
     if (!atVendor) return;
@@ -48,7 +48,7 @@ export class JobActionsService {
       throw tooLate(`${provider.name} can no longer cancel this job. Cancel it at the printer.`);
     }
     await this.database.inTenant(organizationId, async (tx) =>
-      this.ledger.change(tx, await lockOwn(tx, requester, id), canceled, requester),
+      this.ledger.change(tx, await lockOwn(tx, requester, id), canceled, { actor: requester }),
     );
   }
 
@@ -59,7 +59,7 @@ export class JobActionsService {
       where: { requesterId, endedAt: null, printCalledAt: null },
     });
     for (const job of unsent)
-      await this.ledger.change(tx, job, { status: 'canceled', reason }, actor);
+      await this.ledger.change(tx, job, { status: 'canceled', reason }, { actor });
     return unsent.length;
   }
 
@@ -70,8 +70,9 @@ export class JobActionsService {
     order: { requestKey: string; printAt?: Date },
   ): Promise<Job> {
     const job = await this.database.inTenant(requester.organizationId, (tx) =>
-      lockOwn(tx, requester, id),
+      tx.job.findUnique({ where: { id: parseId(id, 'job'), requesterId: requester.id } }),
     );
+    if (!job) throw notFound('job');
     if (!job.documentId) throw documentGone();
     return this.jobs.accept(requester, {
       ...order,

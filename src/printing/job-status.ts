@@ -1,6 +1,6 @@
 import type { JobStatus } from '../generated/prisma/client.js';
 
-export const OPEN_STATUSES = [
+const OPEN_STATUSES = [
   'queued',
   'scheduled',
   'sending',

@@ -1,23 +1,39 @@
-import type { Prisma, PrintPolicy } from '../generated/prisma/client.js';
-import { takeTurns, type Tx } from '../platform/database/database.js';
+import { z } from 'zod';
+import type { PrintPolicy } from '../generated/prisma/client.js';
+import { takeTurns } from '../platform/database/database.js';
+import { andIf, query, select, sql, type SqlTx } from '../platform/database/sql.js';
 import { Refusal } from '../platform/errors.js';
-import { usableBy } from '../connections/connection-store.js';
-import type { Capabilities, Choice } from '../providers/printing/capabilities.js';
+import type { Capabilities, Choice, PrintSettings } from '../providers/printing/capabilities.js';
 import type { Requester } from './requester.js';
-import type { AskedSettings } from './settings.js';
+import { policyRow, printerRow } from './rows.js';
+import { type AskedSettings, resolveSettings } from './settings.js';
 
 // The print policy, whole. Pages, the API, webhooks and folders all pass through JobsService.
 
-/** The printers that a requester may use. */
-export function permittedPrinters(requester: Requester) {
-  const { organizationId, kind, id, printerIds } = requester;
-  return {
-    organizationId,
-    listed: true,
-    connection: usableBy(requester),
-    id: printerIds && { in: [...printerIds] },
-    OR: kind === 'member' ? [{ restricted: false }, { allowedMemberIds: { has: id } }] : undefined,
-  } satisfies Prisma.PrinterWhereInput;
+export async function readPolicy(tx: SqlTx): Promise<PrintPolicy | null> {
+  const [policy] = await select(tx, policyRow, sql`FROM print_policies`);
+  return policy ?? null;
+}
+
+const permittedPrinter = printerRow.extend({ provider: z.string(), orgWide: z.boolean() });
+
+/** The printers that a requester may use, by name. With an id, that one or none. */
+export function permittedPrinters(tx: SqlTx, requester: Requester, onlyId?: string) {
+  const { kind, id, printerIds } = requester;
+  const memberId = kind === 'member' ? id : null;
+  return select(
+    tx,
+    permittedPrinter,
+    sql`FROM printers JOIN (
+          SELECT id AS "connectionId", provider, "memberId" IS NULL AS "orgWide" FROM connections
+          WHERE status <> 'disconnected' AND ("memberId" IS NULL OR "memberId" = ${memberId}::uuid)
+        ) usable USING ("connectionId")
+        WHERE listed
+          ${andIf(memberId, sql`(NOT restricted OR ${memberId}::uuid = ANY("allowedMemberIds"))`)}
+          ${andIf(printerIds, sql`id = ANY(${printerIds}::uuid[])`)}
+          ${andIf(onlyId, sql`id = ${onlyId}::uuid`)}
+        ORDER BY name, id`,
+  );
 }
 
 const RULES = [
@@ -57,12 +73,19 @@ function force(capabilities: Capabilities, choice: Choice, wanted: string[]): vo
   });
 }
 
-/** Says so when it is the policy, and not the printer, that refused a setting. */
-export function blamePolicy(
-  refusal: Refusal,
-  policy: PrintPolicy | null,
+export function settingsFor(
+  { capabilities, policy }: { capabilities: Capabilities; policy: PrintPolicy | null },
   asked: AskedSettings,
-): Refusal {
+): PrintSettings {
+  try {
+    return resolveSettings(capabilities, asked);
+  } catch (error) {
+    throw error instanceof Refusal ? blamePolicy(error, policy, asked) : error;
+  }
+}
+
+/** Says so when it is the policy, and not the printer, that refused a setting. */
+function blamePolicy(refusal: Refusal, policy: PrintPolicy | null, asked: AskedSettings): Refusal {
   const { field } = refusal;
   const broken = RULES.find(
     ({ rule, choice, values }) =>
@@ -75,25 +98,20 @@ export function blamePolicy(
     : refusal;
 }
 
-export function startOfMonth(now = new Date()): Date {
-  return new Date(Date.UTC(now.getUTCFullYear(), now.getUTCMonth()));
-}
-
 /** Jobs that failed or were canceled give their pages back. */
-export async function pagesThisMonth(tx: Tx, requester: Requester): Promise<number> {
-  const { _sum } = await tx.job.aggregate({
-    where: {
-      requesterId: requester.id,
-      createdAt: { gte: startOfMonth() },
-      status: { notIn: ['failed', 'canceled'] },
-    },
-    _sum: { totalPages: true },
-  });
-  return _sum.totalPages ?? 0;
+export async function pagesThisMonth(tx: SqlTx, requester: Requester): Promise<number> {
+  const [used] = await query(
+    tx,
+    z.object({ pages: z.number().nullable() }),
+    sql`SELECT sum("totalPages")::float8 AS pages FROM jobs
+        WHERE "requesterId" = ${requester.id}::uuid AND "createdAt" >= date_trunc('month', now(), 'UTC')
+          AND status NOT IN ('failed', 'canceled')`,
+  );
+  return used?.pages ?? 0;
 }
 
 export async function checkAllowance(
-  tx: Tx,
+  tx: SqlTx,
   requester: Requester,
   policy: PrintPolicy | null,
   pages: number,

@@ -5,6 +5,7 @@ import { JobActionsService } from './job-actions.service.js';
 import { JobHistory } from './job-history.js';
 import { JobLedger } from './job-ledger.js';
 import { JobsService } from './jobs.service.js';
+import { PrinterReadings } from './printer-readings.js';
 import { PrintersService } from './printers.service.js';
 import { Renditions } from './renditions.js';
 import { JobWorker } from './worker/job.worker.js';
@@ -20,7 +21,7 @@ const services = [
 
 @Module({
   imports: [ConnectionsModule, DocumentsModule],
-  providers: [...services, JobWorker],
+  providers: [PrinterReadings, ...services, JobWorker],
   exports: services,
 })
 export class PrintingModule {}

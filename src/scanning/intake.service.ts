@@ -53,7 +53,7 @@ export class IntakeService {
     await withScratch(async (scratch) => {
       const files = await this.read(scratch, request, adapter);
       const bytes = files.reduce((sum, { size }) => sum + size, 0);
-      await this.store.transaction(organizationId, bytes, async (tx) => {
+      const write = async (tx: Tx) => {
         // It may have been closed during a long upload, or its member be on the way out.
         await tx.$executeRaw`SELECT FROM members WHERE id = ${ownerId}::uuid FOR KEY SHARE`;
         await this.requireOpen(tx, hash);
@@ -62,7 +62,8 @@ export class IntakeService {
         const placement = { organizationId, ownerId, keepUntil, expiresAt: keepUntil };
         for (const file of files)
           await this.store.write(tx, file, { ...placement, origin: 'scan' });
-      });
+      };
+      await this.store.inTurn(bytes, () => this.database.inTenant(organizationId, write));
     });
   }
 

@@ -39,7 +39,7 @@ beforeAll(async () => {
     `UPDATE jobs SET status = 'failed', reason = 'Paper jam.' WHERE name = 'jammed.pdf'`,
   );
   await portal.sql(
-    `INSERT INTO vendor_prints ("organizationId", provider, "eventId", succeeded, "printerName", "userName", pages, sheets, "printedAt")
+    `INSERT INTO usage_reports ("organizationId", provider, "eventId", succeeded, "printerName", "userName", pages, sheets, "printedAt")
      VALUES ($1, 'ezeep', 'a', true, 'Lobby', '@guest', 40, 20, '2026-03-02T12:00Z'),
             ($1, 'ezeep', 'b', false, 'Lobby', '@guest', 5, 5, '2026-03-02T12:00Z')`,
     acme.id,

@@ -77,7 +77,7 @@ describe('refresh', () => {
     expect(ezeep.calls.count(REFRESH)).toBe(1);
   });
 
-  test('stores the rotated token although its lock was lost meanwhile', async () => {
+  test('happens once, and is stored, although its lock was lost meanwhile', async () => {
     await age(3_600_000);
     const slow = ezeep.faults.hold(REFRESH, { afterAccepting: true });
     const { version } = await row();
@@ -87,6 +87,9 @@ describe('refresh', () => {
       `SELECT pg_terminate_backend(pid, 5000) FROM pg_locks
        WHERE locktype = 'advisory' AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`,
     );
+    // Until this instance has noticed that its own locks' connection has gone too.
+    await until(() => call().catch(({ message }) => message === 'The sign-in is being renewed.'));
+    expect(ezeep.calls.count(REFRESH)).toBe(1);
     slow.release();
     await calling;
     expect((await row()).version).toBe(version + 1);
@@ -145,6 +148,19 @@ describe('refresh', () => {
     const outOfLine = `SELECT FROM graphile_worker.jobs
       WHERE task_identifier = 'connection.keep-alive' AND queue_name IS NULL`;
     expect(await portal.sql(outOfLine)).toEqual([]);
+  });
+
+  test('goes on keeping a connection alive while its client is turned off', async () => {
+    const plan = `SELECT FROM graphile_worker.jobs WHERE key = $1
+      AND run_at BETWEEN now() + interval '30 minutes' AND now() + interval '2 hours'`;
+    await member.post(`${member.org}/admin/providers/ezeep`, { mode: 'off' });
+    await portal.sql(
+      `SELECT graphile_worker.reschedule_jobs(array_agg(id), run_at => now())
+       FROM graphile_worker.jobs WHERE key = $1`,
+      `connection.keep-alive:${id}`,
+    );
+    await until(async () => (await portal.sql(plan, `connection.keep-alive:${id}`)).length);
+    expect((await row()).status).toBe('active');
   });
 
   test('takes its margin from the lifetime, and reads numbers sent as text', () => {

@@ -40,10 +40,21 @@ export function lostReplies() {
     expect(portal.tray.items).toHaveLength(1);
   });
 
-  test('tries the same job again where it cannot be canceled', async () => {
+  test('where it cannot be canceled, tries the same job again once the lost call must be over', async () => {
     epson.faults.drop('print');
-    epson.faults.reply('cancelJob', { status: 403, body: { error: 'operation_not_allowed' } });
-    await reaches(await print(), 'completed');
+    const refusal = { status: 403, body: { error: 'operation_not_allowed' } };
+    epson.faults.reply('cancelJob', refusal, { times: 2 });
+    const id = await print();
+    await jobWhere(id, (job) => job.reason?.includes('keeps trying'));
+    // The lost call could still print it, so nobody may be told that it was canceled.
+    await member.post(`${member.org}/jobs/${id}/cancel`);
+    expect((await portal.job(id)).status).toBe('sending');
+
+    await portal.sql(
+      `UPDATE jobs SET "printCalledAt" = now() - interval '1 minute' WHERE id = $1`,
+      id,
+    );
+    await reaches(id, 'completed');
     expect([epson.calls.count('upload'), portal.tray.items.length]).toEqual([1, 1]);
   });
 

@@ -18,7 +18,9 @@ import {
 } from './office.js';
 
 const rereadPrinters = async () => {
-  await portal.sql(`UPDATE printers SET "readAt" = "readAt" - interval '2 minutes'`);
+  await portal.sql(
+    `UPDATE connections SET "printersReadAt" = "printersReadAt" - interval '2 minutes'`,
+  );
   await portal.sql(`UPDATE connections SET "connectedAt" = "connectedAt" - interval '2 minutes'`);
   // A list does not wait long for a vendor, so ask until the new reading is in.
   return until(async () => {

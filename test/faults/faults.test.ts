@@ -107,7 +107,10 @@ test('a slow refresh that both instances want happens once, while other tenantsâ
   const job = await slow.print();
   await refresh.reached;
   // A print page reads stale printers again, so each instance now wants the token too.
-  await world.sql(`UPDATE printers SET "readAt" = 'epoch' WHERE "organizationId" = $1`, slow.id);
+  await world.sql(
+    `UPDATE connections SET "printersReadAt" = 'epoch' WHERE "organizationId" = $1`,
+    slow.id,
+  );
   const pageTimes = [];
   const held = sleep(IS_FULL ? 15_000 : 0).then(() => true);
   for (const origin of world.urls)

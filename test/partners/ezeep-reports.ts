@@ -8,7 +8,7 @@ export function ezeepReports() {
   useOrganization();
 
   const printsOf = ({ id }: TestOrganization) =>
-    portal.sql('SELECT * FROM vendor_prints WHERE "organizationId" = $1 ORDER BY id', id);
+    portal.sql('SELECT * FROM usage_reports WHERE "organizationId" = $1 ORDER BY id', id);
 
   async function press({ admin, path }: TestOrganization, button: string) {
     const { forms } = await admin.get(`${path}/admin/partners`);

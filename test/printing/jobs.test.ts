@@ -115,7 +115,10 @@ describe('printing through ezeep', () => {
   });
 
   test('reads the printers once for many pages, and drops one that has gone', async () => {
-    const age = () => portal.sql(`UPDATE printers SET "readAt" = "readAt" - interval '2 minutes'`);
+    const age = () =>
+      portal.sql(
+        `UPDATE connections SET "printersReadAt" = "printersReadAt" - interval '2 minutes'`,
+      );
     const names = async () => (await portal.printers(member)).map(({ name }) => name);
     ezeep.setPrinterRemoved(ezeep.acme.printers.legacy);
     await age();
@@ -224,6 +227,19 @@ describe('no job is lost or printed twice', () => {
       id,
     );
     expect((await portal.jobReaches(id, end)).reason).toContain('stopped waiting');
+  });
+
+  test('asks once more at the deadline, and so learns of a job that has printed', async () => {
+    const firstPoll = ezeep.faults.hold('Status');
+    const id = await portal.print(member);
+    await firstPoll.reached;
+    await portal.sql(
+      `UPDATE jobs SET "createdAt" = 'epoch', "sentAt" = 'epoch', version = version + 1 WHERE id = $1`,
+      id,
+    );
+    firstPoll.release();
+    await portal.jobReaches(id, 'completed');
+    expect(ezeep.calls.count('Status')).toBe(2);
   });
 });
 

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { afterAll, beforeAll, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import pg from 'pg';
+import { Database } from '../../src/platform/database/database.js';
+import { Log } from '../../src/platform/log.js';
 import { connectionConfig } from '../../src/platform/postgres/connect.js';
 import { createTestDatabase, type TestDatabase } from '../support/database.js';
 
@@ -113,4 +115,67 @@ test('the directory reads only the tables listed in it, and changes none', async
     expect(await rowsTouched(directory, `DELETE FROM ${name}`)).toBe(0);
   }
   expect(readable.sort()).toEqual(['folder_subscriptions', 'jobs', 'organizations']);
+});
+
+describe('a unit of work', () => {
+  let platen: Database;
+  beforeAll(async () => {
+    platen = new Database(await connectionConfig(database.url), new Log('silent'));
+  });
+  afterAll(() => platen.close());
+
+  const KINDS = ['inTenant', 'sqlInTenant', 'readInTenant'] as const;
+  const members = (tx) => tx.$executeRaw`SELECT FROM members`;
+  const rename = (tx) => tx.$executeRaw`UPDATE members SET name = 'Renamed'`;
+  const renamed = async () =>
+    (await superuser.query(`SELECT FROM members WHERE name = 'Renamed'`)).rowCount;
+
+  test('sees its own tenant, and leaves none named, while others fail on the same connections', async () => {
+    const units = Array.from({ length: 300 }, (_, n) => ({
+      kind: KINDS[n % 3],
+      tenant: n % 2 ? acme : globex,
+      fails: n % 5 === 0,
+    }));
+    const seen = await Promise.all(
+      units.map(async ({ kind, tenant, fails }) => [
+        await platen[kind](tenant, fails ? (tx) => tx.$executeRaw`SELECT 1 / 0` : members).catch(
+          () => 'failed',
+        ),
+        await members(platen.shared),
+      ]),
+    );
+    expect(seen).toEqual(
+      units.map(({ tenant, fails }) => [fails ? 'failed' : Number(tenant === acme), 0]),
+    );
+  });
+
+  test.each(KINDS)(
+    'takes no statement once it has ended, nor SQL in its tenant’s name (%s)',
+    async (kind) => {
+      const { tx } = await platen[kind](acme, async (tx) => ({ tx }));
+      await expect(members(tx)).rejects.toThrow(/ended|closed/);
+      await expect(platen[kind](`'; SET platen.organization = '${acme}`, members)).rejects.toThrow(
+        'uuid',
+      );
+    },
+  );
+
+  test('in SQL commits nothing after a failure, even one that its work swallowed', async () => {
+    const failing = async (tx) => Promise.reject(new Error(`Renamed ${await rename(tx)}`));
+    await expect(platen.sqlInTenant(acme, failing)).rejects.toThrow('Renamed 1');
+    const swallowing = (tx) => Promise.allSettled([rename(tx), tx.$executeRaw`SELECT 1 / 0`]);
+    await expect(platen.sqlInTenant(acme, swallowing)).rejects.toThrow('rolled back');
+    await expect(platen.readInTenant(acme, rename)).rejects.toThrow('read-only');
+    expect(await renamed()).toBe(0);
+  });
+
+  test('in SQL fails when its connection is lost, and the next one works', async () => {
+    const losing = async (tx) => {
+      const [{ pid }] = await tx.$queryRaw`SELECT pg_backend_pid() AS pid`;
+      await rename(tx);
+      await superuser.query('SELECT pg_terminate_backend($1, 5000)', [pid]);
+    };
+    await expect(platen.sqlInTenant(acme, losing)).rejects.toThrow(/terminat|connection/i);
+    expect([await renamed(), await platen.readInTenant(acme, members)]).toEqual([0, 1]);
+  });
 });

@@ -106,7 +106,7 @@ async function print({ portal, org, member }: Scene) {
     { name: 'Bericht ü.pdf', bytes },
   );
   const { documentId } = await portal.jobReaches(jobId, 'completed');
-  await until(async () => (await portal.sql('SELECT FROM vendor_prints')).length);
+  await until(async () => (await portal.sql('SELECT FROM usage_reports')).length);
 
   const later = { printAt: fromNow(DAY).toISOString() };
   await portal.jobReaches(

@@ -1,4 +1,4 @@
-import type { JobPage } from '../../src/printing/job-history.js';
+import type { JobPage } from '../../src/printing/job-list.js';
 import { AdminLayout } from '../components/admin-layout.js';
 import { Input, Select } from '../components/fields.js';
 import { Filter, Paging, withQuery } from '../components/filter.js';

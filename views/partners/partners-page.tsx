@@ -89,7 +89,7 @@ function Reporters({ reporters }: Pick<Props, 'reporters'>) {
             'Action',
             ({ connectionId, since }) => (
               <ActionButton
-                action={`${admin}/reports/${connectionId}/${since ? 'stop' : 'start'}`}
+                action={`${admin}/usage-reports/${connectionId}/${since ? 'stop' : 'start'}`}
                 label={since ? 'Turn off' : 'Turn on'}
               />
             ),

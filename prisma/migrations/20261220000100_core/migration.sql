@@ -65,6 +65,8 @@ CREATE TABLE "connections" (
     "tokens" BYTEA,
     "version" INTEGER NOT NULL DEFAULT 0,
     "refreshStartedAt" TIMESTAMPTZ,
+    "refreshStartedBy" TEXT,
+    "printersReadAt" TIMESTAMPTZ,
     "connectedAt" TIMESTAMPTZ NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "connections_pkey" PRIMARY KEY ("id")
@@ -236,7 +238,6 @@ CREATE TABLE "printers" (
     "offline" BOOLEAN NOT NULL,
     "holdsJobs" BOOLEAN NOT NULL,
     "listed" BOOLEAN NOT NULL DEFAULT true,
-    "readAt" TIMESTAMPTZ NOT NULL,
     "restricted" BOOLEAN NOT NULL DEFAULT false,
     "allowedMemberIds" UUID[],
 
@@ -508,18 +509,5 @@ END $$;
 CREATE TRIGGER append_only BEFORE UPDATE OR DELETE ON "audit_events"
 FOR EACH ROW EXECUTE FUNCTION platen_refuse_audit_change();
 
--- Every signed-in request asks this, so it names the tenant and reads in one round trip.
-CREATE FUNCTION platen_caller(organization uuid, login uuid) RETURNS json LANGUAGE plpgsql AS $$
-BEGIN
-  PERFORM set_config('platen.organization', organization::text, true);
-  RETURN (
-    SELECT json_build_object(
-      'id', m."id", 'name', m."name", 'role', m."role", 'loginId', l."id",
-      'organizationId', o."id", 'slug', o."slug", 'organizationName', o."name",
-      'suspended', o."suspendedAt" IS NOT NULL)
-    FROM "logins" l
-    JOIN "members" m ON m."id" = l."memberId"
-    JOIN "organizations" o ON o."id" = l."organizationId"
-    WHERE l."id" = login AND l."expiresAt" > now()
-  );
-END $$;
+-- Counting a call then waits for no disk. A crash of Postgres resets the counts.
+ALTER TABLE "rate_limits" SET UNLOGGED;

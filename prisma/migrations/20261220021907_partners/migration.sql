@@ -63,7 +63,7 @@ CREATE TABLE "usage_hooks" (
 );
 
 -- CreateTable
-CREATE TABLE "vendor_prints" (
+CREATE TABLE "usage_reports" (
     "id" BIGSERIAL NOT NULL,
     "organizationId" UUID NOT NULL DEFAULT platen_organization(),
     "provider" TEXT NOT NULL,
@@ -75,7 +75,7 @@ CREATE TABLE "vendor_prints" (
     "sheets" INTEGER NOT NULL,
     "printedAt" TIMESTAMPTZ NOT NULL,
 
-    CONSTRAINT "vendor_prints_pkey" PRIMARY KEY ("id")
+    CONSTRAINT "usage_reports_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateIndex
@@ -103,10 +103,10 @@ CREATE UNIQUE INDEX "deliveries_organizationId_key_key" ON "deliveries"("organiz
 CREATE UNIQUE INDEX "usage_hooks_organizationId_connectionId_key" ON "usage_hooks"("organizationId", "connectionId");
 
 -- CreateIndex
-CREATE INDEX "vendor_prints_organizationId_printedAt_idx" ON "vendor_prints"("organizationId", "printedAt");
+CREATE INDEX "usage_reports_organizationId_printedAt_idx" ON "usage_reports"("organizationId", "printedAt");
 
 -- CreateIndex
-CREATE UNIQUE INDEX "vendor_prints_organizationId_provider_eventId_key" ON "vendor_prints"("organizationId", "provider", "eventId");
+CREATE UNIQUE INDEX "usage_reports_organizationId_provider_eventId_key" ON "usage_reports"("organizationId", "provider", "eventId");
 
 -- AddForeignKey
 ALTER TABLE "partners" ADD CONSTRAINT "partners_organizationId_fkey" FOREIGN KEY ("organizationId") REFERENCES "organizations"("id") ON DELETE CASCADE ON UPDATE CASCADE;
@@ -121,10 +121,10 @@ ALTER TABLE "deliveries" ADD CONSTRAINT "deliveries_partnerId_fkey" FOREIGN KEY 
 ALTER TABLE "usage_hooks" ADD CONSTRAINT "usage_hooks_organizationId_fkey" FOREIGN KEY ("organizationId") REFERENCES "organizations"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
-ALTER TABLE "vendor_prints" ADD CONSTRAINT "vendor_prints_organizationId_fkey" FOREIGN KEY ("organizationId") REFERENCES "organizations"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+ALTER TABLE "usage_reports" ADD CONSTRAINT "usage_reports_organizationId_fkey" FOREIGN KEY ("organizationId") REFERENCES "organizations"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 CALL platen_isolate('partners');
 CALL platen_isolate('deliveries');
 CALL platen_isolate('usage_hooks');
-CALL platen_isolate('vendor_prints');
+CALL platen_isolate('usage_reports');
 CALL platen_expire('deliveries');

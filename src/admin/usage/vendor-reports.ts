@@ -3,7 +3,7 @@ import type { Span } from './period.js';
 
 /** What providers say was printed. It overlaps Platen's jobs, and no id ties the two together. */
 export async function vendorReports(tx: Tx, organizationId: string, { start, end }: Span) {
-  const groups = await tx.vendorPrint.groupBy({
+  const groups = await tx.usageReport.groupBy({
     by: ['provider', 'printerName', 'userName'],
     where: { organizationId, succeeded: true, printedAt: { gte: start, lt: end } },
     _count: true,

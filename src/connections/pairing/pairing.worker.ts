@@ -5,7 +5,7 @@ import { Database, type Tx } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
 import { Keyring } from '../../platform/keyring/keyring.js';
 import { Queue } from '../../platform/queue/queue.js';
-import { defineTask, enqueue, fromNow } from '../../platform/queue/task.js';
+import { defineTask, enqueue, fromNow, rowRef } from '../../platform/queue/task.js';
 import { Catalog } from '../../providers/catalog.js';
 import { ProviderError } from '../../providers/provider-error.js';
 import { grantOf } from '../client-key.js';
@@ -19,7 +19,7 @@ const SLOW_DOWN_MS = 5000;
 const pollTask = defineTask({
   name: 'pairing.poll',
   lane: 'background',
-  payload: z.object({ organizationId: z.string(), id: z.string(), intervalMs: z.number() }),
+  payload: rowRef.extend({ intervalMs: z.number() }),
 });
 
 type Poll = z.infer<typeof pollTask.payload>;

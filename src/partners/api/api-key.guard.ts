@@ -1,9 +1,10 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import type { Request, Response } from 'express';
-import type { Partner } from '../../generated/prisma/client.js';
+import { z } from 'zod';
 import { suspended } from '../../organizations/organizations.service.js';
 import { Config } from '../../platform/config/config.js';
 import { Database } from '../../platform/database/database.js';
+import { query, sql } from '../../platform/database/sql.js';
 import { Refusal } from '../../platform/errors.js';
 import { RateLimits } from '../../platform/rate-limits.js';
 import { perMinute, proof } from '../../platform/web/machine-request.js';
@@ -13,6 +14,14 @@ import { parseApiKey } from '../partner-secrets.js';
 
 const [CurrentPartner, setPartner] = proof<Requester>();
 export { CurrentPartner };
+
+const holderRow = z.object({
+  id: z.string(),
+  name: z.string(),
+  limited: z.boolean(),
+  printerIds: z.array(z.string()),
+  suspendedAt: z.date().nullable(),
+});
 
 /** Looks the key up at every call, so that revoking it takes effect at once on every instance. */
 @Injectable()
@@ -35,23 +44,25 @@ export class ApiKeyGuard implements CanActivate {
       throw new Refusal('bad_api_key', message, { status: 401 });
     }
     await this.rateLimits.consume(perMinute(this.config, 'api', 'API calls'), partner.id);
-    setPartner(request, asRequester(partner));
+    setPartner(request, partner);
     return true;
   }
 
-  private async holderOf(key: string): Promise<Partner | null> {
+  private async holderOf(key: string): Promise<Requester | undefined> {
     const parsed = parseApiKey(key);
-    if (!parsed) return null;
+    if (!parsed) return undefined;
     const { organizationId, hash } = parsed;
-    const holds = {
-      revokedAt: null,
-      OR: [{ keyHash: hash }, { oldKeyHash: hash, overlapEndsAt: { gt: new Date() } }],
-    };
-    return this.database.inTenant(organizationId, async (tx) => {
-      const where = { ...holds, organization: { suspendedAt: null } };
-      const partner = await tx.partner.findFirst({ where });
-      if (!partner && (await tx.partner.count({ where: holds })) > 0) throw suspended();
-      return partner;
-    });
+    const [holder] = await this.database.readInTenant(organizationId, (tx) =>
+      query(
+        tx,
+        holderRow,
+        sql`SELECT p.id, p.name, limited, "printerIds", "suspendedAt"
+            FROM partners p JOIN organizations o ON o.id = p."organizationId"
+            WHERE "revokedAt" IS NULL
+              AND ("keyHash" = ${hash} OR ("oldKeyHash" = ${hash} AND "overlapEndsAt" > now()))`,
+      ),
+    );
+    if (holder?.suspendedAt) throw suspended();
+    return holder && asRequester({ ...holder, organizationId });
   }
 }

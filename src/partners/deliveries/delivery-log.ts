@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { Delivery, Prisma } from '../../generated/prisma/client.js';
 import { Database, type Tx } from '../../platform/database/database.js';
+import { type SqlTx, valuesOf } from '../../platform/database/sql.js';
 import { Refusal } from '../../platform/errors.js';
 import { tidyText } from '../../platform/input.js';
 import { Keyring } from '../../platform/keyring/keyring.js';
@@ -50,16 +51,21 @@ export class DeliveryLog {
 
   /** Stores one that has work ahead of it. Returns nothing if its key is taken. */
   async open(
-    tx: Tx,
+    tx: SqlTx,
     party: Party,
     facts: Facts & Pick<Delivery, 'direction'>,
     body: Uint8Array | string,
   ): Promise<DeliveryRef | undefined> {
     const row = newRow(party);
-    const { count } = await tx.delivery.createMany({
-      data: { ...row, ...facts, outcome: 'pending', body: this.keyring.seal(body, sealedAt(row)) },
-      skipDuplicates: true,
+    const sealed = this.keyring.seal(body, sealedAt(row));
+    const values = valuesOf({
+      ...row,
+      ...facts,
+      outcome: 'pending',
+      body: sealed,
+      createdAt: new Date(),
     });
+    const count = await tx.$executeRaw`INSERT INTO deliveries ${values} ON CONFLICT DO NOTHING`;
     return count > 0 ? { organizationId: row.organizationId, id: row.id } : undefined;
   }
 

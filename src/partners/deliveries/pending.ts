@@ -1,10 +1,7 @@
-import { z } from 'zod';
 import type { Delivery } from '../../generated/prisma/client.js';
 import type { Database } from '../../platform/database/database.js';
 import { DAY } from '../../platform/queue/task.js';
 import type { DeliveryRef } from './delivery-log.js';
-
-export const deliveryRef = z.object({ organizationId: z.string(), id: z.string() });
 
 export type Pending = NonNullable<Awaited<ReturnType<typeof loadPending>>>;
 

@@ -2,18 +2,17 @@ import { randomUUID } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { z } from 'zod';
 import { type Job, type Partner, Prisma } from '../../generated/prisma/client.js';
-import type { Tx } from '../../platform/database/database.js';
-import { defineTask, enqueue, type EnqueueOptions } from '../../platform/queue/task.js';
+import type { SqlTx } from '../../platform/database/sql.js';
+import { defineTask, enqueue, type EnqueueOptions, rowRef } from '../../platform/queue/task.js';
 import { JobLedger } from '../../printing/job-ledger.js';
 import { DeliveryLog, type DeliveryRef, partyOf } from '../deliveries/delivery-log.js';
-import { deliveryRef } from '../deliveries/pending.js';
 import { partnerRevoked } from '../partner.js';
 import { jobEvent, testEvent } from './event-message.js';
 
 export const eventTask = defineTask({
   name: 'partner.event',
   lane: 'background',
-  payload: deliveryRef.extend({ inSlowLine: z.boolean() }),
+  payload: rowRef.extend({ inSlowLine: z.boolean() }),
 });
 
 type Receiver = Pick<Partner, 'organizationId' | 'id' | 'name' | 'isSlow'>;
@@ -23,7 +22,7 @@ type Receiver = Pick<Partner, 'organizationId' | 'id' | 'name' | 'isSlow'>;
  * a line, so that together they hold one worker however many events they have waiting.
  */
 export function enqueueEvent(
-  tx: Tx,
+  tx: SqlTx,
   { organizationId, id }: DeliveryRef,
   { id: partnerId, isSlow }: Pick<Partner, 'id' | 'isSlow'>,
   options: EnqueueOptions = {},
@@ -50,11 +49,11 @@ export class EventsService implements OnModuleInit {
   }
 
   /** Ahead of any backlog, since an admin is waiting for it. */
-  test(tx: Tx, partner: Receiver): Promise<void> {
+  test(tx: SqlTx, partner: Receiver): Promise<void> {
     return this.add(tx, partner, testEvent(), { priority: -1 });
   }
 
-  private async onStatus(tx: Tx, job: Job): Promise<void> {
+  private async onStatus(tx: SqlTx, job: Job): Promise<void> {
     if (job.requesterKind !== 'partner') return;
     const { organizationId, requesterId: id } = job;
     const isNew = job.version === 0;
@@ -68,7 +67,12 @@ export class EventsService implements OnModuleInit {
     if (partner?.listens) await this.add(tx, { ...partner, organizationId, id }, jobEvent(job));
   }
 
-  private async add(tx: Tx, partner: Receiver, event: { type: string }, options?: EnqueueOptions) {
+  private async add(
+    tx: SqlTx,
+    partner: Receiver,
+    event: { type: string },
+    options?: EnqueueOptions,
+  ) {
     const facts = { direction: 'out', type: event.type, messageId: `msg_${randomUUID()}` } as const;
     const delivery = await this.log.open(tx, partyOf(partner), facts, JSON.stringify(event));
     if (delivery) await enqueueEvent(tx, delivery, partner, options);

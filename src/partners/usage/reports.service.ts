@@ -22,7 +22,7 @@ export class ReportsService {
       const printerName = tidyText(facts.printerName, 200) || 'an unknown printer';
       const userName = tidyText(facts.userName, 200) || 'an unknown user';
       return this.database.inTenant(party.organizationId, async (tx) => {
-        const { count } = await tx.vendorPrint.createMany({
+        const { count } = await tx.usageReport.createMany({
           data: { ...facts, printerName, userName, provider: provider.id },
           skipDuplicates: true,
         });

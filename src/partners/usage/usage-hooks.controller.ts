@@ -6,7 +6,7 @@ import { UsageHooksService } from './usage-hooks.service.js';
 
 const pageOf = ({ slug }: Caller) => `/o/${slug}/admin/partners`;
 
-@Controller('o/:org/admin/reports/:id')
+@Controller('o/:org/admin/usage-reports/:id')
 @ForAdmins()
 export class UsageHooksController {
   constructor(private readonly hooks: UsageHooksService) {}

@@ -5,10 +5,17 @@ import { Database, type Tx } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
 import { tidyText } from '../../platform/input.js';
 import { Queue } from '../../platform/queue/queue.js';
-import { backOff, defineTask, enqueue, fromNow, MINUTE } from '../../platform/queue/task.js';
+import {
+  backOff,
+  defineTask,
+  enqueue,
+  fromNow,
+  MINUTE,
+  rowRef,
+} from '../../platform/queue/task.js';
 import { JobsService } from '../../printing/jobs.service.js';
 import { DeliveryLog, type DeliveryRef } from '../deliveries/delivery-log.js';
-import { deliveryRef, isOverdue, loadPending, type Pending } from '../deliveries/pending.js';
+import { isOverdue, loadPending, type Pending } from '../deliveries/pending.js';
 import { FetchFailed } from '../fetch-document.js';
 import { asRequester, partnerRevoked } from '../partner.js';
 import { webhookRequestKey } from '../request-key.js';
@@ -20,7 +27,7 @@ const FETCH_TRIES = 4;
 const webhookTask = defineTask({
   name: 'partner.webhook',
   lane: 'background',
-  payload: deliveryRef,
+  payload: rowRef,
 });
 
 /** One line for each organization, so that its slow document hosts hold one worker at most. */

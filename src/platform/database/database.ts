@@ -1,10 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PrismaPg } from '@prisma/adapter-pg';
-import type pg from 'pg';
+import pg from 'pg';
 import { Prisma, PrismaClient } from '../../generated/prisma/client.js';
 import { PlatenError } from '../errors.js';
 import type { Log } from '../log.js';
+import { Pipeline } from './pipeline.js';
 import { openPool } from './pool.js';
+import type { SqlTx } from './sql.js';
 
 export type Tx = Prisma.TransactionClient;
 
@@ -17,15 +19,15 @@ export class Database {
   readonly pool: pg.Pool;
   /** For the tables that belong to no organization. It sees no tenant's rows either. */
   readonly shared: PrismaClient;
+  private readonly nameOf = statementNames();
 
   constructor(
     readonly connection: pg.PoolConfig,
     log: Log,
   ) {
-    // Prisma reads a row's relations side by side, which pg allows only when pipelining.
     this.pool = openPool({ ...connection, pipeline: true }, POOL_SIZE, log);
     this.shared = new PrismaClient({
-      adapter: new PrismaPg(this.pool, { statementNameGenerator: statementNames() }),
+      adapter: new PrismaPg(this.pool, { statementNameGenerator: ({ sql }) => this.nameOf(sql) }),
       errorFormat: 'minimal',
       transactionOptions: { maxWait: 15_000, timeout: 120_000 },
     });
@@ -42,16 +44,26 @@ export class Database {
     });
   }
 
-  /** For a result that exists nowhere else, such as a rotated token: waits out an outage. */
-  async inTenantPersistently<T>(organizationId: string, work: (tx: Tx) => Promise<T>): Promise<T> {
-    const giveUpAt = Date.now() + OUTAGE_PATIENCE_MS;
-    for (;;) {
-      try {
-        return await this.inTenant(organizationId, work);
-      } catch (error) {
-        if (error instanceof PlatenError || Date.now() > giveUpAt) throw error;
-        await sleep(250);
-      }
+  /** `inTenant` without Prisma's models, for the steps that every job takes. */
+  async sqlInTenant<T>(organizationId: string, work: (tx: SqlTx) => Promise<T>): Promise<T> {
+    const tx = new Pipeline(await this.pool.connect(), this.nameOf, organizationId, 'write');
+    try {
+      const result = await work(tx);
+      await tx.commit();
+      return result;
+    } finally {
+      await tx.rollBack();
+    }
+  }
+
+  /** `sqlInTenant` in one round trip. `read` makes all its statements before it awaits any. */
+  async readInTenant<T>(organizationId: string, read: (tx: SqlTx) => Promise<T>): Promise<T> {
+    const tx = new Pipeline(await this.pool.connect(), this.nameOf, organizationId, 'read');
+    try {
+      const [result] = await Promise.all([read(tx), tx.commit()]);
+      return result;
+    } finally {
+      await tx.rollBack();
     }
   }
 
@@ -61,21 +73,35 @@ export class Database {
   }
 }
 
+/** For a result that exists nowhere else, such as a rotated token: waits out an outage. */
+export async function persistently<T>(transaction: () => Promise<T>): Promise<T> {
+  const giveUpAt = Date.now() + OUTAGE_PATIENCE_MS;
+  for (;;) {
+    try {
+      return await transaction();
+    } catch (error) {
+      if (error instanceof PlatenError || Date.now() > giveUpAt) throw error;
+      await sleep(250);
+    }
+  }
+}
+
 /** Postgres plans a named statement once for each connection. An empty name prepares nothing. */
 function statementNames() {
   const names = new Map<string, string>();
-  return ({ sql }: { sql: string }) => {
+  return (text: string) => {
     // Lists of any length make the set of statements open-ended.
-    if (!names.has(sql) && names.size < MAX_PREPARED) names.set(sql, `prisma-${names.size}`);
-    return names.get(sql) ?? '';
+    if (!names.has(text) && names.size < MAX_PREPARED) names.set(text, `platen-${names.size}`);
+    return names.get(text) ?? '';
   };
 }
 
 /** Makes transactions that name the same thing take turns, to check a limit and then write. */
-export async function takeTurns(tx: Tx, name: string): Promise<void> {
+export async function takeTurns(tx: SqlTx, name: string): Promise<void> {
   await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${name}, 0))`;
 }
 
 export function isUniqueViolation(error: unknown): boolean {
+  if (error instanceof pg.DatabaseError) return error.code === '23505';
   return error instanceof Prisma.PrismaClientKnownRequestError && error.code === 'P2002';
 }

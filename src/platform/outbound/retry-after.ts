@@ -1,4 +1,4 @@
-export const MAX_RETRY_AFTER_MS = 60 * 60 * 1000;
+const MAX_RETRY_AFTER_MS = 60 * 60 * 1000;
 
 /** Reads a Retry-After header, in seconds or as an HTTP date, as a wait of at most an hour. */
 export function parseRetryAfter(header: string | undefined, now = Date.now()): number | undefined {

@@ -1,5 +1,5 @@
-import type { z } from 'zod';
-import type { Tx } from '../database/database.js';
+import { z } from 'zod';
+import type { SqlTx } from '../database/sql.js';
 
 /** Each lane has workers of its own, so that slow background work never delays printing. */
 export type Lane = 'printing' | 'background';
@@ -10,6 +10,9 @@ export interface Task<Payload> {
   lane: Lane;
   payload: z.ZodType<Payload>;
 }
+
+/** The payload of a task that is about one row. */
+export const rowRef = z.object({ organizationId: z.string(), id: z.string() });
 
 export function defineTask<Payload>(task: Task<Payload>): Task<Payload> {
   return task;
@@ -27,7 +30,7 @@ export interface EnqueueOptions {
 
 /** The task exists if, and only if, the transaction commits. */
 export async function enqueue<Payload>(
-  tx: Tx,
+  tx: SqlTx,
   task: Task<Payload>,
   payload: Payload,
   { runAt, key, line, priority }: EnqueueOptions = {},

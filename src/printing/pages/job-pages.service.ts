@@ -5,17 +5,13 @@ import { unexpired } from '../../documents/document-store.js';
 import { PreviewsService } from '../../documents/previews/previews.service.js';
 import { JobStatus } from '../../generated/prisma/client.js';
 import type { Caller } from '../../platform/actor.js';
-import { Database, type Tx } from '../../platform/database/database.js';
+import { Database } from '../../platform/database/database.js';
+import { select, sql, type SqlTx } from '../../platform/database/sql.js';
 import { optional, parseInput } from '../../platform/input.js';
 import { fromNow, HOUR } from '../../platform/queue/task.js';
 import { capabilitiesSchema, printSettingsSchema } from '../../providers/printing/capabilities.js';
-import {
-  type JobDetail,
-  JobHistory,
-  type JobPage,
-  type JobSummary,
-  pageOfJobs,
-} from '../job-history.js';
+import { type JobDetail, JobHistory } from '../job-history.js';
+import { type JobPage, type JobSummary, pageOfJobs, summaryRow } from '../job-list.js';
 import { isOpen } from '../job-status.js';
 import { askedFrom } from '../settings.js';
 import { printPageUrl, typedFields } from './print-form.js';
@@ -68,7 +64,7 @@ export class JobPagesService {
     const { search, status, cursor } = query;
     const unscheduled = Object.values(JobStatus).filter((it) => it !== 'scheduled');
     const statuses = status ? [status] : search ? undefined : unscheduled;
-    const [page, scheduled] = await this.database.inTenant(caller.organizationId, (tx) =>
+    const [page, scheduled] = await this.database.readInTenant(caller.organizationId, (tx) =>
       Promise.all([
         pageOfJobs(tx, { requesterId: caller.id }, { search, statuses, cursor }),
         (search ?? status ?? cursor) ? [] : scheduledJobs(tx, caller),
@@ -107,11 +103,12 @@ export class JobPagesService {
   }
 }
 
-function scheduledJobs(tx: Tx, { organizationId, id }: Caller): Promise<UpcomingJob[]> {
-  return tx.job.findMany({
-    where: { organizationId, endedAt: null, requesterId: id, status: 'scheduled' },
-    select: { id: true, name: true, printerName: true, printAt: true },
-    orderBy: [{ printAt: 'asc' }, { createdAt: 'asc' }],
-    take: MAX_UPCOMING + 1,
-  });
+function scheduledJobs(tx: SqlTx, { organizationId, id }: Caller): Promise<JobSummary[]> {
+  return select(
+    tx,
+    summaryRow,
+    sql`FROM jobs WHERE "organizationId" = ${organizationId}::uuid AND "endedAt" IS NULL
+          AND "requesterId" = ${id}::uuid AND status = 'scheduled'
+        ORDER BY "printAt", "createdAt" LIMIT ${MAX_UPCOMING + 1}`,
+  );
 }

@@ -7,7 +7,7 @@ import { Config } from '../../platform/config/config.js';
 import { Database } from '../../platform/database/database.js';
 import type { PrintSettings } from '../../providers/printing/capabilities.js';
 import { checkPrintAt } from '../job-order.js';
-import { pagesThisMonth } from '../policy.js';
+import { pagesThisMonth, readPolicy } from '../policy.js';
 import { PrintFrom } from '../print-from.js';
 import { type Printer, type PrinterList, PrintersService } from '../printers.service.js';
 import { askedSettings, parseAskedSettings } from '../settings.js';
@@ -99,8 +99,8 @@ export class PrintPageService {
   }
 
   private allowance(caller: Caller) {
-    return this.database.inTenant(caller.organizationId, async (tx) => {
-      const of = (await tx.printPolicy.findFirst())?.monthlyPages ?? null;
+    return this.database.sqlInTenant(caller.organizationId, async (tx) => {
+      const of = (await readPolicy(tx))?.monthlyPages ?? null;
       if (of === null) return undefined;
       return { left: Math.max(0, of - (await pagesThisMonth(tx, caller))), of };
     });

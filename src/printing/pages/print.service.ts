@@ -25,9 +25,6 @@ const printForm = z.object({
   requestKey: line('a request key', 100),
 });
 
-const SENT_BEFORE =
-  'This form has already made a job. Look under Jobs, and press Print only if you want another.';
-
 /** The buttons that change the form without printing. Most carry a document's id. */
 const button = optional(z.string('Press one button at a time.'));
 const buttons = z.object({ add: button, remove: button, up: button, show: button, now: button });
@@ -102,7 +99,7 @@ export class PrintService {
     sent.time = parsePrintTime(form);
     const blame = (name: string, error: unknown) => {
       const refusal = onlyRefusal(error);
-      if (refusal.code === 'idempotency_conflict') return reworded(refusal, SENT_BEFORE);
+      if (refusal.code === 'idempotency_conflict') return refusal;
       const isTheFile = ['file', 'pages', undefined].includes(refusal.field);
       return documents.length > 1 && isTheFile ? about(name, refusal) : refusal;
     };

@@ -1,6 +1,10 @@
 import type { Job } from '../../generated/prisma/client.js';
-import type { Database } from '../../platform/database/database.js';
-import type { PrintAdapter, VendorPrinter } from '../../providers/printing/print-adapter.js';
+import { type Database, persistently } from '../../platform/database/database.js';
+import {
+  PRINT_TIMEOUT_MS,
+  type PrintAdapter,
+  type VendorPrinter,
+} from '../../providers/printing/print-adapter.js';
 import type { ProviderApi } from '../../providers/provider-api.js';
 import type { JobChange, JobLedger } from '../job-ledger.js';
 
@@ -26,24 +30,29 @@ export class JobRun {
     return this.ledger.vendorJobOf(this.job);
   }
 
+  /** While a print call may still be under way, here or elsewhere: when it must be over. */
+  get callEndsAt(): Date | undefined {
+    const { printCalledAt, sentAt } = this.job;
+    if (!printCalledAt || sentAt) return undefined;
+    const end = new Date(printCalledAt.getTime() + PRINT_TIMEOUT_MS + 5000);
+    return end > new Date() ? end : undefined;
+  }
+
   /** Changes the job and, in the same transaction, plans the next turn. */
   async save(change: JobChange, nextTurn?: Date): Promise<void> {
+    const write = () =>
+      this.database.sqlInTenant(this.job.organizationId, (tx) =>
+        this.ledger.change(tx, this.job, change, { nextTurn }),
+      );
     // Once the print call is on record, its outcome is known only to us.
-    const inTenant =
-      this.job.printCalledAt && !this.job.sentAt ? 'inTenantPersistently' : 'inTenant';
-    const job = await this.database[inTenant](this.job.organizationId, async (tx) => {
-      const changed = await this.ledger.change(tx, this.job, change);
-      if (changed && !changed.endedAt && nextTurn)
-        await this.ledger.wake(tx, changed, { runAt: nextTurn });
-      return changed;
-    });
+    const job = await (this.job.printCalledAt && !this.job.sentAt ? persistently(write) : write());
     if (!job) throw new Superseded();
     this.job = job;
   }
 
   /** Leaves the job as it is, so that another worker's turn is not disturbed. */
   comeBack(runAt: Date): Promise<void> {
-    return this.database.inTenant(this.job.organizationId, (tx) =>
+    return this.database.sqlInTenant(this.job.organizationId, (tx) =>
       this.ledger.wake(tx, this.job, { runAt }),
     );
   }

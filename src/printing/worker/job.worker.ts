@@ -8,13 +8,11 @@ import { Database } from '../../platform/database/database.js';
 import { Queue } from '../../platform/queue/queue.js';
 import { backOff, fromNow, MINUTE } from '../../platform/queue/task.js';
 import { printSettingsSchema } from '../../providers/printing/capabilities.js';
-import { PRINT_TIMEOUT_MS } from '../../providers/printing/print-adapter.js';
 import { ProviderError } from '../../providers/provider-error.js';
 import { advanceJobTask, JobLedger } from '../job-ledger.js';
-import { vendorPrinter } from '../printers.service.js';
 import { follow } from './follow.js';
 import { JobRun, Superseded, type Vendor } from './job-run.js';
-import { load, type Loaded } from './load.js';
+import { load, type Loaded, type LoadedPrinter } from './load.js';
 import { giveUp, setBack, stopWaiting } from './setbacks.js';
 import { send, settleLostReply } from './send.js';
 
@@ -46,7 +44,7 @@ export class JobWorker implements OnModuleInit {
   }
 
   async advance(organizationId: string, id: string): Promise<void> {
-    const loaded = await this.database.inTenant(organizationId, (tx) => load(tx, this.vault, id));
+    const loaded = await this.database.readInTenant(organizationId, (tx) => load(tx, id));
     if (!loaded) return;
     const run = new JobRun(loaded.job, this.database, this.ledger);
     try {
@@ -61,25 +59,14 @@ export class JobWorker implements OnModuleInit {
     }
   }
 
-  private async step(
-    run: JobRun,
-    { job, printer, grant, output, waitsForAnother, repeats }: Loaded,
-  ): Promise<void> {
+  private async step(run: JobRun, { job, printer, output }: Loaded): Promise<void> {
     const { printCalledAt, sentAt, printAt } = job;
-    const callEndsAt =
-      printCalledAt && !sentAt && new Date(printCalledAt.getTime() + PRINT_TIMEOUT_MS + 5000);
-    if (callEndsAt && callEndsAt > new Date()) return run.comeBack(callEndsAt);
-    if (this.isOverdue(job)) return stopWaiting(run, () => this.vault.lend(grant));
+    const { callEndsAt } = run;
+    if (callEndsAt) return run.comeBack(callEndsAt);
     if (!printer) return giveUp(run, 'Its printer was removed.');
+    if (this.isOverdue(job)) return stopWaiting(run, () => this.vendorOf(job, printer));
 
-    const { provider, api } = this.vault.lend(grant);
-    if (!provider.printing) return giveUp(run, `${provider.name} does not print.`);
-    const vendor: Vendor = {
-      name: provider.name,
-      adapter: provider.printing,
-      api,
-      printer: vendorPrinter(printer),
-    };
+    const vendor = await this.vendorOf(job, printer);
     if (sentAt && run.vendorJob) return follow(run, vendor, run.vendorJob);
     if (printCalledAt) return settleLostReply(run, vendor);
     if (!output) return giveUp(run, 'Its document was deleted.');
@@ -87,13 +74,35 @@ export class JobWorker implements OnModuleInit {
     const later = printAt && printAt > new Date() ? printAt : undefined;
     if (later && !vendor.adapter.canSchedule?.(later))
       return run.save({ status: 'scheduled' }, later);
-    if (waitsForAnother)
+    if (await this.waitsForAnother(job))
       return run.save({ attempts: job.attempts + 1 }, fromNow(backOff(job.attempts, 200, 10_000)));
 
     const file = { ...output, open: this.documents.readAhead(output) };
     const settings = printSettingsSchema.parse(job.settings);
     const submission = { name: job.name, printer: vendor.printer, settings, file, printAt: later };
-    return send(run, vendor, submission, repeats && this.ledger.vendorJobOf(repeats));
+    return send(run, vendor, submission, await this.repeatedBy(job));
+  }
+
+  private async vendorOf({ organizationId }: Job, printer: LoadedPrinter): Promise<Vendor> {
+    const { provider, api } = await this.vault.open(organizationId, printer.connectionId);
+    const { name, printing: adapter } = provider;
+    if (!adapter) throw new ProviderError('provider_rejected', `${name} does not print.`);
+    return { name, adapter, api, printer };
+  }
+
+  private async waitsForAnother({ organizationId, afterJobId: id }: Job): Promise<boolean> {
+    if (!id) return false;
+    const where = { id, sentAt: null, endedAt: null };
+    return (await this.database.inTenant(organizationId, (tx) => tx.job.count({ where }))) > 0;
+  }
+
+  /** A vendor can copy only what it was given, so the earlier job must have sent these very bytes. */
+  private async repeatedBy({ organizationId, repeatsJobId: id, outputId }: Job) {
+    if (!id) return undefined;
+    const earlier = await this.database.inTenant(organizationId, (tx) =>
+      tx.job.findUnique({ where: { id, outputId, sentAt: { not: null } } }),
+    );
+    return earlier ? this.ledger.vendorJobOf(earlier) : undefined;
   }
 
   private isOverdue({ createdAt, printAt, sentAt }: Job): boolean {

@@ -4,7 +4,7 @@ import type { Submission, VendorJob } from '../../providers/printing/print-adapt
 import { ProviderError } from '../../providers/provider-error.js';
 import type { JobRun, Vendor } from './job-run.js';
 
-const FIRST_POLL_MS = 400;
+const FIRST_POLL_MS = { soonest: 400, latest: 5000 };
 
 /** A call that may have made paper come out has failed, and its cause does not say whether it did. */
 class LostReply extends Error {}
@@ -16,8 +16,6 @@ export async function send(
   submission: Submission,
   repeats?: VendorJob,
 ) {
-  const waiting = submission.printAt ? 'scheduled' : 'sending';
-  if (run.job.status !== waiting) await run.save({ status: waiting });
   try {
     await handOver(run, await start(run, vendor, submission, repeats));
   } catch (error) {
@@ -32,8 +30,12 @@ async function start(run: JobRun, vendor: Vendor, submission: Submission, repeat
   const print = (staged: VendorJob) =>
     onRecord(run, vendor, staged, () => adapter.print(api, staged, submission));
 
-  // An earlier try that seemed not to start may only have been slow to.
+  const status = submission.printAt ? 'scheduled' : 'sending';
+  const announce = async () => run.job.status === status || run.save({ status });
   const earlier = run.vendorJob;
+  if (earlier ?? repeats) await announce();
+
+  // An earlier try that seemed not to start may only have been slow to.
   if (earlier) {
     const progress = await adapter.progress?.(api, earlier);
     if (progress === 'started') return earlier;
@@ -46,7 +48,11 @@ async function start(run: JobRun, vendor: Vendor, submission: Submission, repeat
     await run.save(copy ? { vendorJob: copy } : { printCalledAt: null });
     if (copy) return (await adapter.progress?.(api, copy)) === 'started' ? copy : print(copy);
   }
-  return print(await adapter.stage(api, submission));
+  // Staging prints nothing, so it need not wait for the commit.
+  const [announcing, staging] = [announce(), adapter.stage(api, submission)] as const;
+  await Promise.allSettled([announcing, staging]);
+  await announcing;
+  return print(await staging);
 }
 
 /** Records the intent before a call that may print, and takes it back if the call did nothing. */
@@ -75,6 +81,7 @@ export async function settleLostReply(
 ) {
   const staged = run.vendorJob;
   const detail = cause instanceof Refusal ? `${cause.message} ` : '';
+  const mayYetArrive = run.callEndsAt !== undefined;
   const progress = staged && (await adapter.progress?.(api, staged));
   if (!staged || !progress || progress === 'forgotten') {
     const reason = `${detail}${name} may or may not have taken the job. Check the printer, and print it again only if nothing came out.`;
@@ -82,15 +89,19 @@ export async function settleLostReply(
   }
   if (progress === 'started') return handOver(run, staged);
   // The lost call may yet arrive, and then must find nothing to print. A staged job that cannot be
-  // canceled is the one to try again, never a new one.
+  // canceled stays on record until the call must be over, and is then the one to try again.
   const isVoid = progress === 'lapsed' || (await adapter.cancel?.(api, staged));
-  await run.save({ printCalledAt: null, vendorJob: isVoid ? null : staged });
+  if (isVoid || !mayYetArrive)
+    await run.save({ printCalledAt: null, vendorJob: isVoid ? null : staged });
   throw new ProviderError('provider_unavailable', `${detail}${name} has not started the job.`);
 }
 
 function handOver(run: JobRun, vendorJob: VendorJob): Promise<void> {
   const now = new Date();
-  const { printAt, printCalledAt } = run.job;
+  const { createdAt, printAt, printCalledAt } = run.job;
+  // A job that had to wait is one of a crowd, and sending the others matters more than asking.
+  const waited = now.getTime() - (printAt ?? createdAt).getTime();
+  const firstPoll = Math.min(Math.max(waited, FIRST_POLL_MS.soonest), FIRST_POLL_MS.latest);
   return run.save(
     {
       status: vendorJob.scheduled ? 'scheduled' : 'printing',
@@ -100,6 +111,6 @@ function handOver(run: JobRun, vendorJob: VendorJob): Promise<void> {
       sentAt: now,
       attempts: 0,
     },
-    vendorJob.scheduled && printAt ? printAt : fromNow(FIRST_POLL_MS),
+    vendorJob.scheduled && printAt ? printAt : fromNow(firstPoll),
   );
 }

@@ -1,7 +1,7 @@
-import type { TokenVault } from '../../connections/token-vault.js';
 import { backOff, fromNow, MINUTE } from '../../platform/queue/task.js';
 import { ProviderError } from '../../providers/provider-error.js';
-import type { JobRun } from './job-run.js';
+import { isOpen } from '../job-status.js';
+import type { JobRun, Vendor } from './job-run.js';
 
 /** Ends a job that cannot go on. It is `failed` only if it is certain that nothing came out. */
 export function giveUp(run: JobRun, cause: string): Promise<void> {
@@ -15,18 +15,20 @@ export function giveUp(run: JobRun, cause: string): Promise<void> {
   );
 }
 
-/** A vendor that still holds the job would print it days later, so take it back where possible. */
-export async function stopWaiting(
-  run: JobRun,
-  connect: () => ReturnType<TokenVault['lend']>,
-): Promise<void> {
+/**
+ * Asks the vendor a last time, since the deadline may have passed while no worker ran. One that
+ * still holds the job would print it days later, so take it back where possible.
+ */
+export async function stopWaiting(run: JobRun, connect: () => Promise<Vendor>): Promise<void> {
+  const { vendorJob } = run;
   try {
-    if (run.job.sentAt && run.vendorJob) {
-      const { provider, api } = connect();
-      if (await provider.printing?.cancel?.(api, run.vendorJob)) {
+    if (run.job.sentAt && vendorJob) {
+      const { adapter, api, printer } = await connect();
+      const last = await adapter.status(api, vendorJob, printer);
+      if (!isOpen(last.status)) return await run.save(last);
+      if (await adapter.cancel?.(api, vendorJob)) {
         const reason = `The printer did not start the job in time, so Platen canceled it. Check that it is on, then print again.`;
-        await run.save({ status: 'failed', reason });
-        return;
+        return await run.save({ status: 'failed', reason });
       }
     }
   } catch (error) {

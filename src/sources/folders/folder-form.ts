@@ -7,7 +7,7 @@ import type { Tx } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
 import { optional, parseInput } from '../../platform/input.js';
 import { type OfferedChoice, offerChoices } from '../../printing/pages/offered-choices.js';
-import { blamePolicy } from '../../printing/policy.js';
+import { settingsFor } from '../../printing/policy.js';
 import { type Printer, PrintersService } from '../../printing/printers.service.js';
 import { type AskedSettings, askedSettings, resolveSettings } from '../../printing/settings.js';
 import { asRequester } from './folder.js';
@@ -59,13 +59,8 @@ export class FolderForm {
   /** Refuses now what every file would be refused for later. */
   async read(tx: Tx, actor: Actor, input: unknown) {
     const { printer: id, floodLimit, ...settings } = parseInput(formSchema, input);
-    const policy = await tx.printPolicy.findFirst();
-    const printer = await this.printers.get(tx, anyFolder(actor), id, policy);
-    try {
-      parsePageRange(resolveSettings(printer.capabilities, settings).pages, LIMITS.pages);
-    } catch (error) {
-      throw error instanceof Refusal ? blamePolicy(error, policy, settings) : error;
-    }
+    const printer = await this.printers.get(tx, anyFolder(actor), id);
+    parsePageRange(settingsFor(printer, settings).pages, LIMITS.pages);
     const data = { printerId: printer.id, settings, floodLimit: floodLimit ?? FLOOD_LIMIT.usual };
     return { printerName: printer.name, data };
   }

@@ -1,7 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { ConnectionStore } from '../../connections/connection-store.js';
 import { type FolderSubscription, Prisma } from '../../generated/prisma/client.js';
-import { Database, takeTurns } from '../../platform/database/database.js';
+import { Database, persistently, takeTurns, type Tx } from '../../platform/database/database.js';
 import { Locks } from '../../platform/database/locks.js';
 import { Queue } from '../../platform/queue/queue.js';
 import { DAY, HOUR, MINUTE } from '../../platform/queue/task.js';
@@ -78,13 +78,14 @@ export class SubscriptionWorker implements OnModuleInit {
           })
         : undefined;
     const accountHash = registration ? null : hashAccount(provider, api.client, accountId);
-    await this.database.inTenantPersistently(organizationId, async (tx) => {
+    const save = async (tx: Tx) => {
       const data = { registration, accountHash, problem: null };
       await tx.folderSubscription.updateMany({ where: { id }, data });
       await planSubscribe(tx, subscription, renewalWait(registration));
       // Nobody has told us of what arrived while there was no subscription.
       await checkFoldersOf(tx, id);
-    });
+    };
+    await persistently(() => this.database.inTenant(organizationId, save));
   }
 
   private async end(subscription: FolderSubscription): Promise<void> {

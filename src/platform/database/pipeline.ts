@@ -1,0 +1,71 @@
+import pg from 'pg';
+import { type Sql, sql, type SqlTx } from './sql.js';
+
+/**
+ * A transaction that leaves Prisma out, and so takes a fraction of the CPU. Its statements do not
+ * wait for one another: those made in one tick go to Postgres in one write, in order.
+ */
+export class Pipeline implements SqlTx {
+  private isOpen = true;
+
+  constructor(
+    private readonly client: pg.PoolClient,
+    private readonly nameOf: (text: string) => string,
+    organizationId: string,
+    access: 'read' | 'write',
+  ) {
+    // Postgres would plan graphile-worker's `add_job` anew at every call. Writes go by key anyway.
+    const begin =
+      access === 'read'
+        ? 'BEGIN READ ONLY'
+        : 'BEGIN; SET LOCAL plan_cache_mode = force_generic_plan';
+    const text = `${begin}; SET LOCAL platen.organization = ${pg.escapeLiteral(organizationId)}`;
+    // If this fails, so does every statement behind it, and the commit.
+    this.send({ text }).catch(() => undefined);
+  }
+
+  async $queryRaw(statement: TemplateStringsArray | Sql, ...values: unknown[]): Promise<unknown> {
+    return (await this.run(statement, values)).rows;
+  }
+
+  async $executeRaw(statement: TemplateStringsArray | Sql, ...values: unknown[]): Promise<number> {
+    return (await this.run(statement, values)).rowCount ?? 0;
+  }
+
+  async commit(): Promise<void> {
+    // After a failed statement, Postgres answers COMMIT with a rollback and no error.
+    if ((await this.end('COMMIT')) !== 'COMMIT') throw new Error('The transaction was rolled back');
+  }
+
+  async rollBack(): Promise<void> {
+    if (this.isOpen) await this.end('ROLLBACK').catch(() => undefined);
+  }
+
+  private async end(text: 'COMMIT' | 'ROLLBACK'): Promise<string> {
+    const ending = this.send({ text });
+    // From here on the connection may serve another tenant.
+    this.isOpen = false;
+    try {
+      const { command } = await ending;
+      this.client.release();
+      return command;
+    } catch (error) {
+      // Nobody knows what state it is in, so the pool drops it.
+      this.client.release(true);
+      throw error;
+    }
+  }
+
+  private run(statement: TemplateStringsArray | Sql, parameters: unknown[]) {
+    const { text, values } = 'text' in statement ? statement : sql(statement, ...parameters);
+    return this.send({ name: this.nameOf(text), text, values });
+  }
+
+  private send(query: pg.QueryConfig): Promise<pg.QueryResult> {
+    if (!this.isOpen) throw new Error('A statement came after its transaction had ended');
+    const { stream } = this.client.connection;
+    stream.cork();
+    process.nextTick(() => stream.uncork());
+    return this.client.query(query);
+  }
+}

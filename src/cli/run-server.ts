@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import { SetupError } from '../platform/errors.js';
 import { Log } from '../platform/log.js';
 import { Queue } from '../platform/queue/queue.js';
-import { removeStaleScratch } from '../platform/scratch.js';
 import type { Portal } from '../portal.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -35,7 +34,6 @@ export async function runServer(
       throw new SetupError('cannot_listen', `Cannot listen on HOST and PORT: ${why}.`, { cause });
     });
     if (PLATEN_ROLE !== 'web') await app.get(Queue).start();
-    await removeStaleScratch();
     await whenReady(portal);
     await stopped;
     log.info('Stopping once the work under way is done');

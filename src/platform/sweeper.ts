@@ -1,12 +1,16 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
 import { Database } from './database/database.js';
 import { Directory } from './database/directory.js';
 import { Queue } from './queue/queue.js';
-import { fromNow, HOUR } from './queue/task.js';
+import { fromNow, HOUR, MINUTE } from './queue/task.js';
+import { tidyQueue } from './queue/tidy.js';
+import { removeStaleScratch } from './scratch.js';
 
 /** Deletes what has expired. Readers check expiry themselves and do not rely on this. */
 @Injectable()
-export class Sweeper implements OnModuleInit {
+export class Sweeper implements OnModuleInit, OnApplicationShutdown {
+  private timer: NodeJS.Timeout | undefined;
+
   constructor(
     private readonly database: Database,
     private readonly directory: Directory,
@@ -15,6 +19,13 @@ export class Sweeper implements OnModuleInit {
 
   onModuleInit(): void {
     this.queue.every('*/5 * * * *', 'sweep', () => this.sweep());
+    // Not a task, since each instance has a disk of its own.
+    void removeStaleScratch();
+    this.timer = setInterval(() => void removeStaleScratch(), 5 * MINUTE).unref();
+  }
+
+  onApplicationShutdown(): void {
+    clearInterval(this.timer);
   }
 
   async sweep(): Promise<void> {
@@ -24,11 +35,7 @@ export class Sweeper implements OnModuleInit {
     await shared.session.deleteMany({ where: { expire: { lt: now } } });
     await shared.setupLink.deleteMany({ where: { expiresAt: { lt: now } } });
     await shared.queueWorker.deleteMany({ where: { seenAt: { lt: fromNow(-HOUR) } } });
-    // Replacing a running task leaves the old row behind if its worker is then killed.
-    await shared.$executeRaw`
-      SELECT 1 FROM graphile_worker.complete_jobs(ARRAY(
-        SELECT id FROM graphile_worker.jobs
-        WHERE attempts >= max_attempts AND locked_at IS NULL AND updated_at < now() - interval '1 day'))`;
     await shared.rateLimit.deleteMany({ where: { expire: { lt: now.getTime() } } });
+    await tidyQueue(this.database);
   }
 }

@@ -101,6 +101,27 @@ test('sweeps expired logins, sessions and states, and nothing else', async () =>
   }
 });
 
+test('sweeps empty lines, but never that of a task which has yet to commit', async () => {
+  const task = defineTask({ name: 'test.lined', lane: 'background', payload: z.string() });
+  const database = portal.app.get(Database);
+  const lines = () =>
+    portal.sql(
+      `SELECT queue_name FROM graphile_worker._private_job_queues WHERE queue_name ~ '^test'`,
+    );
+  await portal.sql(
+    `INSERT INTO graphile_worker._private_job_queues (queue_name) VALUES ('test-empty'), ('test-used')`,
+  );
+  await database.sqlInTenant('', async (tx) => {
+    await enqueue(tx, task, '', { line: 'test-used' });
+    await portal.app.get(Sweeper).sweep();
+  });
+  await until(async () => {
+    await portal.app.get(Sweeper).sweep();
+    return (await lines()).length < 2;
+  });
+  expect(await lines()).toEqual([{ queue_name: 'test-used' }]);
+});
+
 describe('key rotation', () => {
   const rotate = async (keys: string, onProgress = () => undefined) => {
     const command = await openPortal({ ...portal.environment, PLATEN_KEYS: keys }, 'command');

@@ -8,6 +8,7 @@ import {
   type Runner,
   type TaskList,
   type WorkerEvents,
+  type WorkerPool,
 } from 'graphile-worker';
 import type pg from 'pg';
 import type { Log } from '../log.js';
@@ -25,6 +26,7 @@ const STOP_GRACE_MS = 3000;
 export class LaneRunner {
   /** The worker pools that answer for their tasks, each with those that it is running. */
   readonly pools = new Map<string, Set<string>>();
+  private workers: WorkerPool | undefined;
   private current: { runner: Runner; poolId: string } | undefined;
   private readonly ending = new Set<Promise<unknown>>();
   private isStopping = false;
@@ -33,6 +35,7 @@ export class LaneRunner {
     private readonly pgPool: pg.Pool,
     private readonly work: LaneWork,
     private readonly log: Log,
+    private readonly afterClaim?: () => void,
   ) {}
 
   get isRunning(): boolean {
@@ -43,11 +46,15 @@ export class LaneRunner {
     let poolId = '';
     const running = new Set<string>();
     const events: WorkerEvents = new EventEmitter();
-    events.on('pool:create', ({ workerPool }) => this.pools.set((poolId = workerPool.id), running));
+    events.on('pool:create', ({ workerPool }) => {
+      this.workers = workerPool;
+      this.pools.set((poolId = workerPool.id), running);
+    });
+    events.on('localQueue:getJobs:complete', () => this.afterClaim?.());
     events.on('pool:gracefulShutdown', () => this.track(this.replace(poolId)));
-    events.on('job:complete', ({ job, worker: { workerPool } }) => {
+    events.on('job:complete', ({ job }) => {
       // Nothing announces that a line is free again, and its next task should not wait for a poll.
-      if (job.job_queue_id) setTimeout(() => workerPool.nudge(1), 10);
+      if (job.job_queue_id) setTimeout(() => this.nudge(), 10);
     });
     const runner = await run({
       pgPool: this.pgPool,
@@ -75,6 +82,11 @@ export class LaneRunner {
     this.current = { runner, poolId };
     void Promise.allSettled([runner.promise]).then(() => this.track(this.replace(poolId)));
     if (this.isStopping) await this.retire();
+  }
+
+  /** Looks for a task now, and not at the next poll. */
+  nudge(): void {
+    this.workers?.nudge(1);
   }
 
   /** Has new workers take over. Once the old ones have finished, whatever they still lock is freed. */

@@ -9,6 +9,8 @@ import { LaneRunner, type LaneWork } from './lane-runner.js';
 import type { Lane, Task } from './task.js';
 
 const POOL_SIZE = 6;
+/** A crash can undo the last claims and ends. Their tasks then run again, as any task may. */
+const BOOKKEEPING = '-c synchronous_commit=off -c plan_cache_mode=force_generic_plan';
 
 /** Runs tasks. Features register their handlers in `onModuleInit`. */
 @Injectable()
@@ -42,8 +44,13 @@ export class Queue implements BeforeApplicationShutdown {
   }
 
   async start(): Promise<void> {
-    const pool = openPool(this.database.connection, POOL_SIZE, this.log);
-    const lanes = Object.values(this.work).map((work) => new LaneRunner(pool, work, this.log));
+    const { connection } = this.database;
+    const options = `${connection.options ?? ''} ${BOOKKEEPING}`;
+    const pool = openPool({ ...connection, options }, POOL_SIZE, this.log);
+    const printing = new LaneRunner(pool, this.work.printing, this.log);
+    // A claim locks every free line for a moment, and one that runs beside it finds nothing.
+    const background = new LaneRunner(pool, this.work.background, this.log, () => printing.nudge());
+    const lanes = [printing, background];
     const heartbeat = new Heartbeat(pool, lanes, this.log);
     this.running = { pool, heartbeat, lanes };
     for (const lane of lanes) await lane.start();

@@ -1,37 +1,24 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../../platform/database/database.js';
 import { Directory } from '../../platform/database/directory.js';
-import { notFound, Refusal } from '../../platform/errors.js';
-import { type RateLimit, RateLimits } from '../../platform/rate-limits.js';
+import { Refusal } from '../../platform/errors.js';
 import { sha256 } from '../../platform/tenant-token.js';
 import { Catalog } from '../../providers/catalog.js';
 import { JobLedger } from '../job-ledger.js';
-import { CallbackSecrets, type ClientRef } from './callback-secrets.js';
-
-const CUES: RateLimit = { name: 'notification', max: 6000, perSeconds: 60, what: 'notifications' };
+import type { ClientRef } from './callback-secrets.js';
 
 /** A notification changes no job. It only has a worker ask the vendor now, in place of later. */
 @Injectable()
-export class CuesService {
+export class NotificationsService {
   constructor(
     private readonly catalog: Catalog,
     private readonly database: Database,
     private readonly directory: Directory,
     private readonly ledger: JobLedger,
-    private readonly rateLimits: RateLimits,
-    private readonly secrets: CallbackSecrets,
   ) {}
 
-  async senderOf(token: string): Promise<ClientRef> {
-    const sender = await this.secrets.clientOf(token);
-    if (!sender) throw notFound('callback');
-    return sender;
-  }
-
   /** Answers the same whether or not the job is known. */
-  async take(token: string, body: unknown): Promise<void> {
-    const sender = await this.senderOf(token);
-    await this.rateLimits.consume(CUES, token);
+  async take(sender: ClientRef, body: unknown): Promise<void> {
     const jobId = this.catalog.get(sender.provider).notifications?.jobIdIn(body);
     if (!jobId) throw new Refusal('bad_request', 'That names no job.', { status: 400 });
 

@@ -13,9 +13,13 @@ import { requireAdminFor } from './connect.service.js';
 import { ConnectionStore, usableBy } from './connection-store.js';
 import { refreshLock } from './token-vault.js';
 
+type Listener = (organizationId: string, connectionId: string) => Promise<void>;
+
 /** Ends a connection, here and at its provider. */
 @Injectable()
 export class DisconnectService {
+  private readonly listeners: Listener[] = [];
+
   constructor(
     private readonly catalog: Catalog,
     private readonly clients: ClientsService,
@@ -23,6 +27,11 @@ export class DisconnectService {
     private readonly locks: Locks,
     private readonly store: ConnectionStore,
   ) {}
+
+  /** Runs while the tokens still work, and outside the refresh lock, since it may call the provider. */
+  beforeEnd(listener: Listener): void {
+    this.listeners.push(listener);
+  }
 
   /** Returns what to tell the member. */
   async disconnect(caller: Caller, id: string): Promise<string> {
@@ -43,8 +52,7 @@ export class DisconnectService {
 
   /** Deletes the tokens, and returns whether the provider confirmed that it revoked them. */
   end(actor: Actor, id: string): Promise<boolean> {
-    // Under the refresh lock, so that the token being revoked is the newest one.
-    return this.locks.holding(refreshLock(id), async () => {
+    return this.ending(actor, id, async () => {
       const revoke = await this.database.inTenant(actor.organizationId, async (tx) => {
         const revoke = await this.revocationOf(tx, id);
         await this.drop(tx, actor, id);
@@ -57,7 +65,7 @@ export class DisconnectService {
   /** Like `end`, but keeps the tokens and throws while the provider cannot be reached. */
   endOnceRevoked(actor: Actor, id: string): Promise<boolean> {
     const { organizationId } = actor;
-    return this.locks.holding(refreshLock(id), async () => {
+    return this.ending(actor, id, async () => {
       const revoke = await this.database.inTenant(organizationId, (tx) =>
         this.revocationOf(tx, id),
       );
@@ -65,6 +73,16 @@ export class DisconnectService {
       await this.database.inTenant(organizationId, (tx) => this.drop(tx, actor, id));
       return confirmed;
     });
+  }
+
+  private async ending<T>(
+    { organizationId }: Actor,
+    id: string,
+    work: () => Promise<T>,
+  ): Promise<T> {
+    for (const listener of this.listeners) await listener(organizationId, id);
+    // Under the refresh lock, so that the token being revoked is the newest one.
+    return this.locks.holding(refreshLock(id), work);
   }
 
   private async drop(tx: Tx, actor: Actor, id: string): Promise<void> {

@@ -98,7 +98,7 @@ export class ClientsService {
 
   tokenEndpoint(provider: Provider, client: Client, grant: GrantType): TokenEndpoint {
     const facts = provider.oauth(client, grant);
-    return new TokenEndpoint(provider.name, facts, this.outbound, this.discovery);
+    return new TokenEndpoint(provider, facts, this.outbound, this.discovery);
   }
 
   /** For tokens that are not in the vault, and so are never refreshed. */

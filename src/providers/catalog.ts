@@ -71,7 +71,6 @@ function settingSchema({ kind, options, format }: ClientField): z.ZodType<string
 
 /** The settings that make up a provider's shared client. */
 export function sharedSettings(provider: Provider): { field: ClientField; setting: string }[] {
-  if (!provider.shareable) return [];
   return provider.fields
     .filter((field) => !field.forOrganization)
     .map((field) => ({

@@ -55,13 +55,13 @@ export class ProviderApi {
 
   /** For a URL that is its own credential, such as an upload address on another host. */
   requestWithoutToken(call: OutboundCall & Pick<ApiCall, 'isAnswer'>): Promise<Reply> {
-    return reach(this.provider.name, () => this.outbound.request(call), {
+    return reach(this.provider, () => this.outbound.request(call), {
       isAnswer: (reply) => call.isAnswer?.(reply.json()),
     });
   }
 
   streamWithoutToken(call: OutboundCall): Promise<StreamReply> {
-    return reach(this.provider.name, () => this.outbound.stream(call), {
+    return reach(this.provider, () => this.outbound.stream(call), {
       discard: (reply) => reply.discard(),
     });
   }

@@ -54,11 +54,11 @@ interface ReachOptions<R> {
 
 /** Runs a call, and turns a network fault, a 429 or a 5xx into a ProviderError. */
 export async function reach<R extends Pick<Reply, 'status' | 'retryAfterMs'>>(
-  providerName: string,
+  { id, name: providerName }: { id: string; name: string },
   call: () => Promise<R>,
   { isAnswer, discard }: ReachOptions<R> = {},
 ): Promise<R> {
-  const stopTimer = providerCalls.startTimer({ provider: providerName });
+  const stopTimer = providerCalls.startTimer({ provider: id });
   const reply = await call()
     .finally(stopTimer)
     .catch((cause: unknown) => {

@@ -10,14 +10,13 @@ import type { WatchAdapter } from './watching/watch-adapter.js';
 
 /** An outside service, described as data plus the adapters for what it can do. */
 export interface Provider {
+  /** The operator sets a shared client through `<ID>_CLIENT_ID` and the like. */
   id: string;
   name: string;
   /** What connecting it gives a member, in one sentence. */
   summary: string;
   /** How an admin gets a client from the vendor, step by step. */
   guide: string[];
-  /** Whether the operator can offer a shared client, through `<ID>_CLIENT_ID` and the like. */
-  shareable: boolean;
   /** The vendor's origins, by the setting with which the operator may replace each. */
   origins: Record<string, string>;
   /** The admin's form. It starts with `clientId` and, usually, `clientSecret`. */

@@ -45,7 +45,7 @@ test('a web instance only queues, a worker only prints, and the metrics show bot
   const { text } = await scrape(worker.url);
   expect(text).toContain('platen_jobs_ended_total{status="completed"} 1');
   expect(text).toMatch(/platen_refreshes_total\{provider="ezeep",outcome="renewed"\} [1-9]/);
-  expect(text).toMatch(/platen_provider_call_seconds_count\{provider="ezeep[^"]*"\} [1-9]/);
+  expect(text).toMatch(/platen_provider_call_seconds_count\{provider="ezeep"\} [1-9]/);
   expect((await supertest(worker.url).get(`${admin.org}/login`)).status).toBe(404);
 
   expect((await supertest(worker.url).get('/readyz')).body).toEqual({ status: 'ready' });

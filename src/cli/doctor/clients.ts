@@ -98,12 +98,7 @@ async function test(
   outbound: Outbound,
 ): Promise<Result> {
   const tokenEndpoint = (_: Provider, tried: Client, grant: GrantType) =>
-    new TokenEndpoint(
-      provider.name,
-      provider.oauth(tried, grant),
-      outbound,
-      new Discovery(outbound),
-    );
+    new TokenEndpoint(provider, provider.oauth(tried, grant), outbound, new Discovery(outbound));
   try {
     const finding = await testClient({ tokenEndpoint }, provider, client);
     if (!finding) return { check, status: 'skipped', message: 'It has no token endpoint to ask.' };

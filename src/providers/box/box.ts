@@ -18,7 +18,6 @@ export const box: Provider = {
     'To have watched folders print at once, also tick "Manage webhooks", and generate signature keys on the Webhooks tab.',
     'Enter the client id, the client secret and any signature keys, then save and test.',
   ],
-  shareable: true,
   origins: {
     BOX_ACCOUNT_URL: 'https://account.box.com',
     BOX_API_URL: 'https://api.box.com',

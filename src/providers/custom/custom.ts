@@ -35,7 +35,6 @@ export const custom: Provider = {
     'Enter either an OpenID issuer, whose endpoints Platen looks up, or the endpoints themselves.',
     'Save and test. Then add a path template under Sources.',
   ],
-  shareable: true,
   origins: {},
   fields: [
     { ...form.CLIENT_ID, required: false, neededIf: ({ grant }) => grant !== 'certificate' },

@@ -22,7 +22,6 @@ export const dropbox: Provider = {
     'Enter the app key as the client id and the app secret as the client secret, then save and test.',
     'To have watched folders print at once, add the webhook URI that a watched folder’s page shows.',
   ],
-  shareable: true,
   origins: {
     DROPBOX_AUTH_URL: 'https://www.dropbox.com',
     DROPBOX_API_URL: 'https://api.dropboxapi.com',

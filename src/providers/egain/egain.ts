@@ -14,7 +14,6 @@ export const egain: Provider = {
     'Open its Metadata, and paste each URL whole, with any ? part.',
     'Each way to connect has a token URL of its own. eGain lists search alone for client credentials "as the organization", so prefer another way.',
   ],
-  shareable: true,
   origins: {},
   fields: [
     form.CLIENT_ID,

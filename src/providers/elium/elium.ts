@@ -16,7 +16,6 @@ export const elium: Provider = {
     'In Elium’s administration, under Security, register an application with the redirect URI shown here. The API needs the Enterprise plan.',
     form.THEN_ADD_TEMPLATE,
   ],
-  shareable: true,
   origins: {},
   fields: [
     form.CLIENT_ID,

@@ -33,7 +33,6 @@ export const ezeep: Provider = {
     'Give them the redirect URI shown here, exactly as it is written.',
     'Enter the client id and secret that they send you, then save and test.',
   ],
-  shareable: true,
   origins: {
     EZEEP_ACCOUNT_URL: 'https://account.ezeep.com',
     EZEEP_PRINT_URL: 'https://printapi.ezeep.com',

@@ -15,7 +15,6 @@ export const fugaku: Provider = {
     'For sign-in, create a client on Fugaku’s user portal with the redirect URI shown here, and enter it below.',
     'For client certificates alone, leave the client id blank and save.',
   ],
-  shareable: true,
   origins: {
     FUGAKU_AUTH_URL: 'https://idp.fugaku.r-ccs.riken.jp',
     FUGAKU_API_URL: API,

@@ -20,7 +20,6 @@ export const google: Provider = {
     'Create an OAuth client of the type "Web application", with the redirect URI shown here.',
     'Enter its client id and client secret, then save and test.',
   ],
-  shareable: true,
   origins: {
     GOOGLE_ACCOUNTS_URL: 'https://accounts.google.com',
     GOOGLE_OAUTH_URL: 'https://oauth2.googleapis.com',

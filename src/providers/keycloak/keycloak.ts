@@ -23,7 +23,6 @@ export const keycloak: Provider = {
     'Turn on "Standard flow" for sign-in, "Service accounts" for client credentials, or "Direct access grants" for passwords.',
     form.THEN_ADD_TEMPLATE,
   ],
-  shareable: true,
   origins: {},
   fields: [
     form.CLIENT_ID,

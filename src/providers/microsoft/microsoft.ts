@@ -22,7 +22,6 @@ export const microsoft: Provider = {
     'Add the delegated Microsoft Graph permissions offline_access, User.Read, Files.Read.All and Sites.Read.All. For OneDrive alone, Files.Read replaces the last two.',
     'Create a client secret. Enter its value, the application (client) id and the directory (tenant) id, then save and test.',
   ],
-  shareable: true,
   origins: {
     MICROSOFT_LOGIN_URL: 'https://login.microsoftonline.com',
     MICROSOFT_GRAPH_URL: 'https://graph.microsoft.com',

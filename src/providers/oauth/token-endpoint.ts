@@ -18,11 +18,15 @@ export function errorCodeOf(body: unknown): string | undefined {
 /** The calls that one client makes with its own credentials. */
 export class TokenEndpoint {
   constructor(
-    readonly providerName: string,
+    private readonly provider: { id: string; name: string },
     readonly facts: OAuthFacts,
     private readonly outbound: Outbound,
     private readonly discovery: Discovery,
   ) {}
+
+  get providerName(): string {
+    return this.provider.name;
+  }
 
   /** The facts, with any endpoints that they leave to discovery. */
   async resolve(): Promise<OAuthFacts> {
@@ -83,7 +87,7 @@ export class TokenEndpoint {
     const live = refreshToken && isDue(tokens) ? await this.refresh(refreshToken) : tokens;
     const headers = { authorization: `Bearer ${live.accessToken}` };
     const call = { url, method: 'POST', headers, timeoutMs };
-    return (await reach(this.providerName, () => this.outbound.request(call))).ok;
+    return (await reach(this.provider, () => this.outbound.request(call))).ok;
   }
 
   async post(
@@ -93,7 +97,7 @@ export class TokenEndpoint {
   ) {
     if (!url) throw noEndpoint(this.providerName);
     const { header, fields } = clientAuthentication(this.facts);
-    return reach(this.providerName, () =>
+    return reach(this.provider, () =>
       this.outbound.request({
         url,
         method: 'POST',

@@ -27,7 +27,6 @@ export const ppaas: Provider = {
     'Ask Ingenico for a client in your user domain, with the redirect URI shown here, and for the paths of the documents that you want to print.',
     form.THEN_ADD_TEMPLATE,
   ],
-  shareable: true,
   origins: {},
   fields: [
     form.CLIENT_ID,

@@ -11,7 +11,6 @@ export const redmist: Provider = {
     'Ask RedMist for a client with the client credentials grant.',
     'Enter its id and secret, save and test. Then connect it once, for everyone.',
   ],
-  shareable: true,
   hasNoCallback: true,
   origins: {
     REDMIST_AUTH_URL: 'https://auth.redmist.racing',

@@ -14,7 +14,6 @@ export const sequent: Provider = {
     'Sequent offers only the password grant, so create a dedicated account with the role admin-user and the permission document-download.',
     'Enter the details below, save and test.',
   ],
-  shareable: true,
   hasNoCallback: true,
   origins: {},
   fields: [

@@ -13,7 +13,6 @@ export const wallapop: Provider = {
     'Tell them that Platen is a background application. Wallapop asks web applications to keep tokens out of databases; Platen stores them, encrypted.',
     'Enter the client id and secret, then save and test.',
   ],
-  shareable: true,
   origins: {
     WALLAPOP_AUTH_URL: 'https://iam.wallapop.com',
     WALLAPOP_API_URL: 'https://connect.wallapop.com',

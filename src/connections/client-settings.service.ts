@@ -78,9 +78,11 @@ export class ClientSettingsService {
       const client = this.clients.clientFrom(provider, choice);
       if (choice.mode === 'shared' && !client) throw noSharedClient(provider);
       await this.write(tx, actor.organizationId, provider, choice);
-      const changed = provider.fields.filter(
-        ({ name }) => saved.fields[name] !== choice.fields[name],
-      );
+      const changed = provider.fields.filter(({ name, options }) => {
+        // A list that was never saved shows its first option.
+        const unset = options?.[0]?.value;
+        return (saved.fields[name] ?? unset) !== (choice.fields[name] ?? unset);
+      });
       const detail =
         changed.length > 0 ? ` Changed: ${changed.map((it) => it.label).join(', ')}.` : '';
       await recordAudit(

@@ -19,6 +19,8 @@ export interface RefusalOptions extends ErrorOptions {
   /** The form or API field at fault. */
   field?: string;
   retryAfterSeconds?: number;
+  /** Where the error page leads, if not to the usual place. */
+  next?: { path: string; label: string };
 }
 
 /** A request that Platen will not carry out. Pages and the API show its message. */
@@ -26,12 +28,14 @@ export class Refusal extends PlatenError {
   readonly status: number;
   readonly field: string | undefined;
   readonly retryAfterSeconds: number | undefined;
+  readonly next: RefusalOptions['next'];
 
   constructor(code: string, message: string, options: RefusalOptions = {}) {
     super(code, message, options);
     this.status = options.status ?? 422;
     this.field = options.field;
     this.retryAfterSeconds = options.retryAfterSeconds;
+    this.next = options.next;
   }
 }
 

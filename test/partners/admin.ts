@@ -146,7 +146,7 @@ export function admin() {
     await Promise.all(Array.from({ length: 52 }, () => partner.webhook('{}')));
     const path = `${org.path}/admin/deliveries`;
     const first = await org.admin.get(`${path}?partner=${partner.id}`);
-    const second = await org.admin.get(first.links.find((it) => it.includes('before='))!);
+    const second = await org.admin.get(first.links.find((it) => it.includes('cursor='))!);
     const ids = (first.words + second.words).match(/msg_\S+/g);
     expect([ids?.length, new Set(ids).size]).toEqual([52, 52]);
   });

@@ -63,7 +63,7 @@ export function DeliveriesPage({ page }: { page: DeliveryPage }) {
             Give a <a href={`${admin}/partners`}>partner</a> an event URL, and send it a test event.
           </Empty>
         )}
-        <Paging links={[['Older', next && withQuery(path, { ...filter, before: next })]]} />
+        <Paging links={[['Older', next && withQuery(path, { ...filter, cursor: next })]]} />
       </div>
     </AdminLayout>
   );

@@ -10,11 +10,11 @@ import { useOrgPath } from '../frame.js';
 import { STATUS_FILTERS, StatusBadge } from './status-badge.js';
 
 export function JobsPage(data: JobsPageData) {
-  const { search, status } = data.query;
+  const { q, status } = data.query;
   return (
     <Layout title="Jobs" width="wide" live={data.live} styles={['jobs.css']}>
       <Filter action={`${useOrgPath()}/jobs`} label="Search">
-        <Input name="search" label="Document name" type="search" value={search} />
+        <Input name="q" label="Document name" type="search" value={q} />
         <Select name="status" label="Status" value={status} options={STATUS_FILTERS} />
       </Filter>
       <div id="jobs" class="jobs" data-live>
@@ -99,9 +99,9 @@ function History({ jobs, next, query, upcoming }: JobsPageData) {
   );
 }
 
-function NoJobs({ query: { search, status, cursor } }: JobsPageData) {
+function NoJobs({ query: { q, status, cursor } }: JobsPageData) {
   const org = useOrgPath();
-  return (search ?? status ?? cursor) ? (
+  return (q ?? status ?? cursor) ? (
     <Empty title="No job matches">
       Search for less, or <a href={`${org}/jobs`}>show all jobs</a>.
     </Empty>

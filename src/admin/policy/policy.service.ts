@@ -50,13 +50,19 @@ export class PolicyService {
       await takeTurns(tx, `policy:${organizationId}`);
       const before = await read(tx);
       const changes = LABELS.filter(([name]) => before[name] !== rules[name]).map(
-        ([name, label]) => `${label} from ${before[name] ?? 'off'} to ${rules[name] ?? 'off'}`,
+        ([name, label]) => `${label} from ${inWords(before[name])} to ${inWords(rules[name])}`,
       );
       if (changes.length === 0) return;
       await tx.printPolicy.upsert({ where: { organizationId }, create: rules, update: rules });
       await recordAudit(tx, actor, 'policy.changed', `Changed ${changes.join(', ')}.`);
     });
   }
+}
+
+/** As the form has it. */
+function inWords(value: PolicyRule | number | null): string {
+  if (typeof value === 'number') return String(value);
+  return { off: 'off', default: '"by default"', force: '"always"' }[value ?? 'off'];
 }
 
 async function read(tx: Tx): Promise<Rules> {

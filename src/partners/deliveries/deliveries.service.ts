@@ -29,7 +29,7 @@ const filterQuery = z.object({
   partner: optional(z.guid('Choose a partner.')),
   direction: optional(z.enum(DeliveryDirection, 'Choose a direction.')),
   outcome: optional(z.enum(DeliveryOutcome, 'Choose an outcome.')),
-  before: optional(z.guid('That page of the log does not exist.')),
+  cursor: optional(z.guid('That page of the log does not exist.')),
 });
 
 const resendForm = z.object({ resends: z.coerce.number().int().min(0).max(1_000_000).catch(-1) });
@@ -52,13 +52,13 @@ export class DeliveriesService {
 
   /** Newest first. */
   list({ organizationId }: Actor, query: unknown) {
-    const { before, ...filter } = parseInput(filterQuery, query);
+    const { cursor, ...filter } = parseInput(filterQuery, query);
     const { partner: partnerId, direction, outcome } = filter;
     return this.database.inTenant(organizationId, async (tx) => {
       const rows = await tx.delivery.findMany({
         where: { organizationId, partnerId, direction, outcome, expiresAt: { gt: new Date() } },
         orderBy: [{ createdAt: 'desc' }, { id: 'desc' }],
-        cursor: before ? { id: before } : undefined,
+        cursor: cursor ? { id: cursor } : undefined,
         take: PAGE_SIZE + 1,
       });
       const partners = await tx.partner.findMany({

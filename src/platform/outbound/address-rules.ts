@@ -60,7 +60,10 @@ export class AddressRules {
       this.#hosts.has(`${url.hostname}:${url.port || (secure ? 443 : 80)}`);
     if (exempt) return { url, exempt };
 
-    if (!secure) throw refused(`The URL of ${url.host} must start with https://.`);
+    if (!secure)
+      throw refused(
+        `The URL of ${url.host} must start with https://, unless the operator allows that host.`,
+      );
     // URL has already rewritten forms such as 0x7f.1 as plain addresses.
     const host = url.hostname.replace(/^\[|\]$/g, '');
     if (isIP(host) ? !isPublicAddress(host) : /(^|\.)localhost\.*$/.test(host)) {

@@ -46,7 +46,7 @@ export class ErrorFilter implements ExceptionFilter {
     } else {
       const caller = callerOf(request);
       const csrfToken = () => (caller ? (request.session.csrfToken ?? '') : '');
-      const page = <ErrorPage status={status} message={message} />;
+      const page = <ErrorPage status={status} message={message} next={refusal.next} />;
       response.type('html').send(renderHtml(page, { path: request.path, caller, csrfToken }));
     }
   }

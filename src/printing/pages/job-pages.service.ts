@@ -20,7 +20,7 @@ import { lookOf } from './print-plan.js';
 const MAX_UPCOMING = 20;
 
 const listQuery = z.object({
-  search: optional(z.string('Search for one text.').trim().max(255, 'Search for less text.')),
+  q: optional(z.string('Search for one text.').trim().max(255, 'Search for less text.')),
   status: optional(z.enum(JobStatus, 'Choose a status from the list.')),
   cursor: optional(z.string('Give one cursor.')),
 });
@@ -28,7 +28,7 @@ const listQuery = z.object({
 export type UpcomingJob = Pick<JobSummary, 'id' | 'name' | 'printerName' | 'printAt'>;
 
 export interface JobsPageData extends JobPage {
-  query: { search?: string; status?: JobStatus; cursor?: string };
+  query: { q?: string; status?: JobStatus; cursor?: string };
   /** Soonest first. Only on the unfiltered list, which then leaves them out of `jobs`. */
   upcoming: UpcomingJob[];
   hasMoreUpcoming: boolean;
@@ -61,7 +61,7 @@ export class JobPagesService {
 
   async list(caller: Caller, input: unknown): Promise<JobsPageData> {
     const query = parseInput(listQuery, input);
-    const { search, status, cursor } = query;
+    const { q: search, status, cursor } = query;
     const unscheduled = Object.values(JobStatus).filter((it) => it !== 'scheduled');
     const statuses = status ? [status] : search ? undefined : unscheduled;
     const [page, scheduled] = await this.database.readInTenant(caller.organizationId, (tx) =>

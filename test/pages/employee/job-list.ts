@@ -46,7 +46,7 @@ export function jobList() {
     const list = (query: string) => member.get(`${member.org}/jobs?${query}`);
     const names = (page: Page) => page.words.match(/Invoice \d+|memo/g) ?? [];
 
-    const first = await list('search=invoice&status=failed');
+    const first = await list('q=invoice&status=failed');
     const second = await member.get(first.links.find((link) => /cursor=\d/.test(link))!);
     expect(names(first)).toHaveLength(20);
     expect(names(second)).toHaveLength(1);

@@ -1,5 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { ConnectionStore } from '../../connections/connection-store.js';
+import { DisconnectService } from '../../connections/disconnect.service.js';
 import { type FolderSubscription, Prisma } from '../../generated/prisma/client.js';
 import { Database, persistently, takeTurns, type Tx } from '../../platform/database/database.js';
 import { Locks } from '../../platform/database/locks.js';
@@ -14,12 +15,15 @@ import { planSubscribe, printWaiting, subscribeNow, subscribeTask, type Target }
 
 const RETRY_MS = 5 * MINUTE;
 
+const subscriptionLock = (id: string) => `subscription:${id}`;
+
 /** Keeps a subscription registered with its store for as long as it has a folder, and no longer. */
 @Injectable()
 export class SubscriptionWorker implements OnModuleInit {
   constructor(
     private readonly connections: ConnectionStore,
     private readonly database: Database,
+    private readonly disconnecting: DisconnectService,
     private readonly locks: Locks,
     private readonly queue: Queue,
     private readonly stores: Stores,
@@ -28,8 +32,9 @@ export class SubscriptionWorker implements OnModuleInit {
 
   onModuleInit(): void {
     this.queue.handle(subscribeTask, (target) =>
-      this.locks.holding(`subscription:${target.id}`, () => this.tend(target)),
+      this.locks.holding(subscriptionLock(target.id), () => this.tend(target)),
     );
+    this.disconnecting.beforeEnd((organizationId, id) => this.withdraw(organizationId, id));
     // A new grant or a changed client may allow what the old one did not.
     this.connections.onUsable(async (tx, { id: connectionId }) => {
       for (const subscription of await tx.folderSubscription.findMany({
@@ -90,24 +95,45 @@ export class SubscriptionWorker implements OnModuleInit {
 
   private async end(subscription: FolderSubscription): Promise<void> {
     const { organizationId, id } = subscription;
-    const registration = registrationOf(subscription);
-    try {
-      if (registration) {
-        const { api, watching } = await this.stores.open(subscription);
-        if (watching.hooks.kind === 'subscription')
-          await watching.hooks.unsubscribe(api, registration);
-      }
-    } catch (error) {
+    await this.unregister(subscription).catch((error: unknown) => {
       // Only an outage is worth waiting out. Without a grant, the store must let it lapse.
       if (!(error instanceof ProviderError) || error.code === 'provider_unavailable') throw error;
-    }
+    });
     await this.database.inTenant(organizationId, async (tx) => {
       // A folder that has been added meanwhile keeps the row, and has asked for another run.
       await takeTurns(tx, foldersLock(organizationId));
       await tx.folderSubscription.deleteMany({ where: { id, folders: { none: {} } } });
-      const data = { registration: Prisma.DbNull };
-      await tx.folderSubscription.updateMany({ where: { id }, data });
     });
+  }
+
+  /** The last chance to tell the store. The folders stay, and subscribe again on a reconnect. */
+  private async withdraw(organizationId: string, connectionId: string): Promise<void> {
+    const find = (id?: string) =>
+      this.database.inTenant(organizationId, (tx) =>
+        tx.folderSubscription.findMany({ where: { connectionId, id } }),
+      );
+    try {
+      for (const { id } of await find()) {
+        await this.locks.holding(subscriptionLock(id), async () => {
+          // Read again, since a renewal may just have replaced the registration.
+          for (const subscription of await find(id)) await this.unregister(subscription);
+        });
+      }
+    } catch (error) {
+      // Someone is waiting to disconnect, and no store may stand in the way of that.
+      if (!(error instanceof ProviderError)) throw error;
+    }
+  }
+
+  private async unregister(subscription: FolderSubscription): Promise<void> {
+    const { organizationId, id } = subscription;
+    const registration = registrationOf(subscription);
+    if (!registration) return;
+    const { api, watching } = await this.stores.open(subscription);
+    if (watching.hooks.kind === 'subscription') await watching.hooks.unsubscribe(api, registration);
+    await this.database.inTenant(organizationId, (tx) =>
+      tx.folderSubscription.updateMany({ where: { id }, data: { registration: Prisma.DbNull } }),
+    );
   }
 }
 

@@ -34,6 +34,23 @@ export function subscriptions(id: Exclude<StoreId, 'dropbox'>) {
     expect(registered(first)).toEqual([]);
   });
 
+  test('leaves the store on a disconnect, unless that is down, and returns on a reconnect', async () => {
+    const account = await openAccount(id);
+    const subscription = await (await watch(account)).subscription();
+    const disconnect = () =>
+      org.admin.follow(
+        org.admin.post(`${org.path}/connections/${account.connectionId}/disconnect`),
+      );
+
+    await disconnect();
+    expect(registered(subscription)).toEqual([]);
+
+    await portal.connectStore(id, org.admin, account.account.label);
+    await until(() => registered(subscription).length === 1);
+    account.store.faults.fail('unsubscribe');
+    expect((await disconnect()).words).toContain('Disconnected');
+  });
+
   test('is mended after its reply was lost', async () => {
     const account = await openAccount(id);
     account.store.faults.drop('subscribe', { afterAccepting: true });

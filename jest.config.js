@@ -8,7 +8,11 @@ export default {
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },
   testEnvironment: '<rootDir>/test/support/environment.js',
-  transform: { '\\.tsx?$': ['ts-jest', { useESM: true }] },
+  transform: {
+    '\\.tsx?$': ['ts-jest', { useESM: true }],
+    '/(dist|node_modules)/.+\\.[cm]?js$': '<rootDir>/test/support/load-once.js',
+  },
+  transformIgnorePatterns: [],
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
   // Each worker also drives a portal, Postgres and often a browser, and often waits for them.

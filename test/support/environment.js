@@ -1,5 +1,6 @@
 import vm from 'node:vm';
 import { TestEnvironment } from 'jest-environment-node';
+import { requireOnce } from './load-once.js';
 
 /**
  * Jest's own global object is a proxy, through which every use of `Object` or `Promise` must pass.
@@ -16,6 +17,9 @@ export default class PlainEnvironment extends TestEnvironment {
     const { Symbol: symbols } = this.global;
     symbols.dispose ??= Symbol.dispose;
     symbols.asyncDispose ??= Symbol.asyncDispose;
-    Object.assign(this.global, { global: this.global, ArrayBuffer, Uint8Array });
+    Object.assign(this.global, { global: this.global, requireOnce });
+    // The application runs outside this context, and must know the tests' values as its own.
+    Object.assign(this.global, { ArrayBuffer, Date, Error, Map, Reflect, Set, Uint8Array });
+    this.global.process.env = process.env;
   }
 }

@@ -2,10 +2,11 @@ import { once } from 'node:events';
 import { readdir, readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { pathToFileURL } from 'node:url';
-import { describe, expect, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import CFB from 'cfb';
 import { DocumentProcessor } from '../../src/documents/processing/document-processor.js';
 import { makeDocx, makeOdt, makePhoto } from '../support/files.js';
+import { describeWith } from '../support/programs.js';
 import { PLAIN, workbench } from '../support/workbench.js';
 
 const { processor, folder, newPath, save, inspect, print, colors } = workbench();
@@ -53,7 +54,7 @@ test('names the ways out when LibreOffice is missing', async () => {
   ).rejects.toThrow(/LibreOffice is not installed.*Save the file as a PDF/);
 });
 
-(processor.canConvertOffice() ? describe : describe.skip)('with LibreOffice', () => {
+describeWith('LibreOffice', processor.canConvertOffice())('with LibreOffice', () => {
   test('converts, selects pages and leaves nothing behind', async () => {
     expect((await print(makeDocx({ pages: 3 }), { pages: '2-' })).texts).toEqual([
       'Page 2',

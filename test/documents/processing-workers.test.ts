@@ -1,13 +1,13 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
-import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { afterEach, describe, expect, test } from '@jest/globals';
 import { PARSER_POOL } from '../../src/documents/processing/limits.js';
 import { WorkerPool } from '../../src/documents/processing/workers/worker-pool.js';
 import { packagePath } from '../../src/platform/package-root.js';
 import { makePdf } from '../support/files.js';
+import { until } from '../support/until.js';
 import { workbench } from '../support/workbench.js';
 
 const { newPath, save } = workbench();
@@ -98,6 +98,6 @@ function isRunning(pid: number) {
     const worker = workerOf(parent.pid);
     expect(isRunning(worker)).toBe(true);
     parent.kill('SIGKILL');
-    while (isRunning(worker)) await setTimeout(20);
+    await until(() => !isRunning(worker));
   });
 });

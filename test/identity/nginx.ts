@@ -1,31 +1,16 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { describe, test } from '@jest/globals';
+import { describeWith, findProgram } from '../support/programs.js';
 import { until } from '../support/until.js';
 import type { Issued } from './pki.js';
 
-const folders = [...(process.env.PATH ?? '').split(path.delimiter), '/usr/sbin'];
-const executable = folders
-  .map((folder) => path.join(folder, 'nginx'))
-  .find((file) => existsSync(file));
+const executable = findProgram('nginx');
 
-/** `describe` for tests that need nginx. Without it they are skipped, or in CI they fail. */
-export function describeWithNginx(name: string, body: () => void): void {
-  if (executable) {
-    describe(name, body);
-  } else if (['true', '1'].includes(process.env.CI ?? '')) {
-    test(name, () => {
-      throw new Error('nginx is not installed, and CI must run the proxy tests.');
-    });
-  } else {
-    process.stderr.write(`nginx is not installed: skipped the tests "${name}".\n`);
-    describe.skip(name, body);
-  }
-}
+export const describeWithNginx = describeWith('nginx', executable);
 
 /** Keeps a port from other tests until `release`, since nginx cannot choose a free one itself. */
 export async function reservePort() {

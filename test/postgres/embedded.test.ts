@@ -4,10 +4,10 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { mkdtemp, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, afterEach, beforeAll, expect, test } from '@jest/globals';
 import { packagePath } from '../../src/platform/package-root.js';
 import { openEmbeddedPostgres } from '../../src/platform/postgres/embedded.js';
+import { until } from '../support/until.js';
 import { query } from './query.js';
 
 // `mkdtemp` makes a private folder, which as root Postgres's own user cannot enter.
@@ -43,10 +43,6 @@ async function serverProcess() {
 async function killHard(child) {
   child.kill('SIGKILL');
   await once(child, 'exit');
-}
-
-async function until(condition) {
-  while (!(await condition())) await sleep(25);
 }
 
 beforeAll(async () => {

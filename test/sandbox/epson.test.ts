@@ -1,8 +1,9 @@
 import { afterEach, beforeEach, describe, expect, it } from '@jest/globals';
 import { NO_DEVICE, startEpson } from '../../sandbox/epson/index.js';
 import { Tray } from '../../sandbox/tray/index.js';
+import { until } from '../support/until.js';
 import { authorizeUrl, basic, bearer, call, CALLBACK, callbackParams } from './helpers.js';
-import { PDF, startReceiver, until } from './helpers.js';
+import { PDF, startReceiver } from './helpers.js';
 
 const A4 = {
   paperSize: 'ps_a4',

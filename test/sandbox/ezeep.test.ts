@@ -3,8 +3,9 @@ import { afterAll, beforeAll, beforeEach, describe, expect, it } from '@jest/glo
 import { decodeJwt } from 'jose';
 import { startEzeep } from '../../sandbox/ezeep/index.js';
 import { Tray } from '../../sandbox/tray/index.js';
+import { until } from '../support/until.js';
 import { authorizeUrl, basic, bearer, call, CALLBACK, callbackParams } from './helpers.js';
-import { PDF, startReceiver, until } from './helpers.js';
+import { PDF, startReceiver } from './helpers.js';
 
 const tray = new Tray();
 const BLOB = { 'x-ms-blob-type': 'BlockBlob' };

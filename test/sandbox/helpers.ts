@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
 import { startHost } from '../../sandbox/kit/index.js';
 
@@ -38,12 +37,4 @@ export async function startReceiver() {
     res.end();
   });
   return { url: `${host.origin}/hook`, received, close: host.close };
-}
-
-export async function until(condition) {
-  const deadline = Date.now() + 60_000;
-  while (!condition()) {
-    if (Date.now() > deadline) throw new Error(`Never happened: ${condition}`);
-    await sleep(5);
-  }
 }

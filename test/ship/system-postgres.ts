@@ -3,10 +3,10 @@ import { existsSync, readdirSync } from 'node:fs';
 import { chmod, mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { describe, test } from '@jest/globals';
 import { chooseAccount, handOver } from '../../src/platform/postgres/embedded/account.js';
 import { launch } from '../../src/platform/postgres/embedded/launch.js';
 import { freePorts } from '../support/process.js';
+import { describeWith } from '../support/programs.js';
 import { until } from '../support/until.js';
 import { query } from './fixture.js';
 
@@ -19,19 +19,7 @@ export const SYSTEM_BINARIES = (existsSync(DEBIAN) ? readdirSync(DEBIAN) : [])
   .map((version) => path.join(DEBIAN, version, 'bin'))
   .find((folder) => ['initdb', 'pg_dump'].every((name) => existsSync(path.join(folder, name))));
 
-/** `describe` for tests that need those programs. Without them they are skipped, or in CI they fail. */
-export function describeWithPostgres(name: string, body: () => void): void {
-  if (SYSTEM_BINARIES) {
-    describe(name, body);
-  } else if (['true', '1'].includes(process.env.CI ?? '')) {
-    test(name, () => {
-      throw new Error(`No Postgres is installed in ${DEBIAN}, and CI must test pg_dump.`);
-    });
-  } else {
-    process.stderr.write(`No Postgres is installed in ${DEBIAN}: skipped the tests "${name}".\n`);
-    describe.skip(name, body);
-  }
-}
+export const describeWithPostgres = describeWith(`Postgres in ${DEBIAN}`, SYSTEM_BINARIES);
 
 /** A new cluster, which has never heard of Platen. Its superuser is "admin". */
 export async function startSystemPostgres() {

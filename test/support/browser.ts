@@ -41,7 +41,12 @@ export async function openTab(
 export async function axeViolations(page: Page): Promise<string[]> {
   // Evaluated, because the content security policy would block a script tag.
   const axe = createRequire(import.meta.url).resolve('axe-core/axe.min.js');
-  if (!(await page.evaluate('"axe" in window'))) await page.evaluate(readFileSync(axe, 'utf8'));
+  if (!(await page.evaluate('"axe" in window'))) {
+    const source = readFileSync(axe, 'utf8');
+    await page.evaluate(source);
+    // Sending it again for each of the tab's later pages would cost more than running it.
+    await page.addInitScript(source);
+  }
   return page.evaluate(`
     axe.run({ resultTypes: ['violations'], preload: false }).then(({ violations }) => violations
       .filter(({ impact }) => impact === 'serious' || impact === 'critical')

@@ -1,6 +1,6 @@
-import type { Portal } from '../portal.js';
+import type { Command } from 'commander';
 import { readEnvironment } from '../platform/config/environment.js';
-import { openPortal } from '../portal.js';
+import { openPortal, type Portal } from '../portal.js';
 
 /** Runs an administration command. Logs go to standard error, which leaves the output to it. */
 export async function withPortal(work: (portal: Portal) => Promise<void> | void): Promise<void> {
@@ -12,6 +12,21 @@ export async function withPortal(work: (portal: Portal) => Promise<void> | void)
   }
 }
 
-export function print(result: unknown, asText: string, options: { json?: boolean }): void {
+export interface JsonOption {
+  json?: boolean;
+}
+
+/** A subcommand whose result is for `print`. */
+export function withJson(parent: Command, usage: string, description: string): Command {
+  return parent.command(usage).description(description).option('--json', 'print JSON');
+}
+
+export function print(result: unknown, asText: string, options: JsonOption): void {
   console.log(options.json ? JSON.stringify(result) : asText);
+}
+
+export function columns(rows: string[][]): string {
+  const width = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  const pad = (row: string[]) => row.map((cell, column) => cell.padEnd(width(column)));
+  return rows.map((row) => pad(row).join('  ').trimEnd()).join('\n');
 }

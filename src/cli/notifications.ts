@@ -1,25 +1,22 @@
 import { Command } from 'commander';
 import type { ClientRef } from '../printing/notifications/callback-secrets.js';
 import { CallbacksService } from '../printing/notifications/callbacks.service.js';
-import { print, withPortal } from './command.js';
+import { type JsonOption, print, withJson, withPortal } from './command.js';
 
-interface Options {
+interface Options extends JsonOption {
   replace?: string;
-  json?: boolean;
 }
 
 type Change = (callbacks: CallbacksService, ref: ClientRef, options: Options) => Promise<void>;
 
 export function notificationsCommand(): Command {
   const notifications = new Command('notifications').description(
-    'Manage the callback through which a shared client’s vendor reports on jobs.',
+    'Manage the callback through which a shared client’s provider reports on jobs.',
   );
   const add = (name: string, description: string, change?: Change) =>
-    notifications
-      .command(`${name} <provider>`)
-      .description(description)
-      .option('--json', 'print JSON')
-      .action((provider: string, options: Options) => run(provider, options, change));
+    withJson(notifications, `${name} <provider>`, description).action(
+      (provider: string, options: Options) => run(provider, options, change),
+    );
 
   add('status', 'Show where the callback points.');
   add('on', 'Point the callback at this portal, with a new secret.', (callbacks, ref, options) =>

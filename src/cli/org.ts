@@ -6,21 +6,16 @@ import { type Deletion, OrganizationDeletion } from '../admin/operator/organizat
 import { OrganizationsService } from '../organizations/organizations.service.js';
 import type { OrganizationFacts } from '../platform/database/directory.js';
 import { Refusal } from '../platform/errors.js';
-import { print, withPortal } from './command.js';
-
-interface Options {
-  json?: boolean;
-}
+import { columns, type JsonOption, print, withJson, withPortal } from './command.js';
 
 export function orgCommand(): Command {
   const org = new Command('org').description('Manage organizations.');
-  const command = (usage: string, description: string) =>
-    org.command(usage).description(description).option('--json', 'print JSON');
+  const command = (usage: string, description: string) => withJson(org, usage, description);
 
   command('create <slug>', 'Create an organization, and print its first admin’s invitation link.')
     .requiredOption('--name <name>', 'the name that members see')
     .requiredOption('--admin <email>', 'the first admin’s email address')
-    .action((slug: string, options: Options & { name: string; admin: string }) =>
+    .action((slug: string, options: JsonOption & { name: string; admin: string }) =>
       withPortal(async ({ app }) => {
         const created = await app
           .get(OrganizationsService)
@@ -33,14 +28,14 @@ export function orgCommand(): Command {
       }),
     );
 
-  command('list', 'List the organizations and their admins.').action((options: Options) =>
+  command('list', 'List the organizations and their admins.').action((options: JsonOption) =>
     withPortal(async ({ app }) => {
       const organizations = await app.get(OperatorService).list();
       print(organizations, describeAll(organizations), options);
     }),
   );
 
-  const setSuspended = (suspended: boolean) => (slug: string, options: Options) =>
+  const setSuspended = (suspended: boolean) => (slug: string, options: JsonOption) =>
     withPortal(async ({ app }) => {
       const organization = await app.get(OperatorService).setSuspended(slug, suspended);
       print(organization, `${organization.slug} is ${stateOf(organization)}.`, options);
@@ -52,7 +47,7 @@ export function orgCommand(): Command {
 
   command('delete <slug>', 'Revoke its tokens, and delete it with all its data.')
     .option('--yes', 'do not ask for confirmation')
-    .action((slug: string, options: Options & { yes?: boolean }) =>
+    .action((slug: string, options: JsonOption & { yes?: boolean }) =>
       withPortal(async ({ app }) => {
         if (!options.yes) await confirmDeletion(await app.get(OperatorService).find(slug));
         const deletion = await app.get(OrganizationDeletion).delete(slug);
@@ -61,7 +56,7 @@ export function orgCommand(): Command {
     );
 
   command('invite <slug> <email>', 'Print an invitation link for a new admin.').action(
-    (slug: string, email: string, options: Options) =>
+    (slug: string, email: string, options: JsonOption) =>
       withPortal(async ({ app }) => {
         const inviteUrl = await app.get(OperatorService).inviteAdmin(slug, email);
         print({ inviteUrl }, `Send ${email} this link, which works once:\n${inviteUrl}`, options);
@@ -69,7 +64,7 @@ export function orgCommand(): Command {
   );
 
   command('reset-password <slug> <email>', 'Print a password reset link for a member.').action(
-    (slug: string, email: string, options: Options) =>
+    (slug: string, email: string, options: JsonOption) =>
       withPortal(async ({ app }) => {
         const resetUrl = await app.get(OperatorService).issueReset(slug, email);
         print({ resetUrl }, `Send ${email} this link, which works once:\n${resetUrl}`, options);
@@ -96,7 +91,7 @@ function stateOf({ suspendedAt }: OrganizationFacts): string {
 
 function describeAll(organizations: OrganizationSummary[]): string {
   if (organizations.length === 0) return 'No organizations yet. Use "platen org create".';
-  const rows = [
+  return columns([
     ['SLUG', 'NAME', 'STATE', 'MEMBERS', 'ADMINS'],
     ...organizations.map((it) => [
       it.slug,
@@ -105,10 +100,7 @@ function describeAll(organizations: OrganizationSummary[]): string {
       String(it.members),
       it.admins.map((email) => email ?? '(no email)').join(', ') || '(none has joined)',
     ]),
-  ];
-  const width = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  const pad = (row: string[]) => row.map((cell, column) => cell.padEnd(width(column)));
-  return rows.map((row) => pad(row).join('  ').trimEnd()).join('\n');
+  ]);
 }
 
 function describeDeletion({ slug, revoked, notRevoked }: Deletion): string {

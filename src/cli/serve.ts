@@ -11,8 +11,9 @@ export function serveCommand(): Command {
       async ({ app, config }) => {
         console.log(`Platen is running at ${config.publicUrl}`);
         const link = await app.get(SetupService).issueLinkIfNeeded();
-        if (link)
+        if (link) {
           console.log(`Create the first organization with this link, which works once:\n${link}`);
+        }
       },
     ),
   );

@@ -28,12 +28,23 @@ export interface Demo {
   globex: DemoOrganization;
 }
 
-/** One vendor's stand-in, or one feature's example data. */
+export interface Link {
+  label: string;
+  url: string;
+}
+
+/** What a part adds to the welcome text. */
+export interface Notes {
+  credentials?: [what: string, value: string][];
+  paragraph?: string;
+}
+
+/** One provider's stand-in, or one feature's example data. */
 export type DemoPart = (site: DemoSite) => Promise<{
   environment?: Record<string, string>;
-  /** Shown on the tray's page. */
-  links?: { label: string; url: string }[];
-  /** Runs at every start, once the portal is up. Returns lines to print. */
-  seed?(demo: Demo): Promise<string[] | undefined>;
+  /** Shown in the welcome text and on the tray's page. */
+  links?: Link[];
+  /** Runs at every start, once the portal is up. */
+  seed?(demo: Demo): Promise<Notes | undefined>;
   close?(): Promise<void>;
 }>;

@@ -10,8 +10,8 @@ import { storesPart } from './stores.js';
 export const PARTS: DemoPart[] = [
   ezeepPart,
   epsonPart,
-  partnersPart,
   ssoPart,
   providersPart,
   storesPart,
+  partnersPart,
 ];

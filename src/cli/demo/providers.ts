@@ -10,16 +10,16 @@ import { startPpaas } from '../../../sandbox/ppaas/index.js';
 import { startRedMist } from '../../../sandbox/redmist/index.js';
 import { startSequent } from '../../../sandbox/sequent/index.js';
 import { startWallapop } from '../../../sandbox/wallapop/index.js';
-import { ClientSettingsService } from '../../connections/client-settings.service.js';
 import { Catalog } from '../../providers/catalog.js';
 import { TemplatesService } from '../../sources/templates/templates.service.js';
+import { enterOwnClient, ownClient, sharedClient, sharedClientSettings } from './clients.js';
 import type { DemoPart } from './part.js';
 
 const PASSPHRASE = 'sandbox';
 
 /** Acme gets the three that have one address for all customers. Globex has its own client at all nine. */
 export const providersPart: DemoPart = async (site) => {
-  const { publicUrl, stateDir } = site;
+  const { stateDir } = site;
   const taking = (ports: number) => ({ stateDir, port: site.takePorts(ports) });
   const standIns = {
     keycloak: await startKeycloak(taking(2)),
@@ -32,22 +32,12 @@ export const providersPart: DemoPart = async (site) => {
     sequent: await startSequent(taking(3)),
     custom: await startCustom(taking(3)),
   };
-  const { keycloak, egain, elium, ppaas, fugaku, wallapop, redmist, sequent, custom } = standIns;
+  const { keycloak, egain, elium, ppaas, fugaku, redmist, sequent, custom } = standIns;
 
-  const environment: Record<string, string> = {
-    FUGAKU_AUTH_URL: fugaku.urls.auth,
-    FUGAKU_API_URL: fugaku.urls.api,
-    FUGAKU_CERTIFICATE_API_URL: fugaku.urls.certificateApi,
-    WALLAPOP_AUTH_URL: wallapop.urls.auth,
-    WALLAPOP_API_URL: wallapop.urls.api,
-    REDMIST_AUTH_URL: redmist.urls.auth,
-    REDMIST_API_URL: redmist.urls.api,
-  };
+  const environment: Record<string, string> = {};
   for (const id of ['fugaku', 'wallapop', 'redmist'] as const) {
-    const redirectUris = [`${publicUrl}/${id}/callback`];
-    const shared = standIns[id].oauth.addClient({ id: 'platen-shared', redirectUris });
-    environment[`${id.toUpperCase()}_CLIENT_ID`] = shared.id;
-    environment[`${id.toUpperCase()}_CLIENT_SECRET`] = shared.secret;
+    standIns[id].oauth.addClient(sharedClient(site, id));
+    Object.assign(environment, standIns[id].environment, sharedClientSettings(id));
   }
 
   const ownFields: Record<string, object | undefined> = {
@@ -74,17 +64,12 @@ export const providersPart: DemoPart = async (site) => {
 
   return {
     environment,
-    async seed({ app, globex }) {
+    async seed(demo) {
+      const { app, globex } = demo;
       for (const [id, { oauth }] of Object.entries(standIns)) {
-        const redirectUris = [`${publicUrl}/${id}/callback/${globex.id}`];
-        const own = oauth.addClient({
-          id: 'globex-own',
-          secret: 'globex-demo-secret',
-          redirectUris,
-        });
-        const form = { ...ownFields[id], mode: 'own', clientId: own.id, clientSecret: own.secret };
+        oauth.addClient(ownClient(site, demo, id));
         if (!globex.isNew) continue;
-        await app.get(ClientSettingsService).save(globex.operator, id, form);
+        await enterOwnClient(demo, id, ownFields[id]);
         if (!app.get(Catalog).get(id).apiBase) continue;
         const template = { name: 'Receipt', path: '/receipts/{number}' };
         await app.get(TemplatesService).add(globex.operator, id, template);
@@ -93,10 +78,13 @@ export const providersPart: DemoPart = async (site) => {
       const { bytes } = await fugaku.authority.issue('u10001', { passphrase: PASSPHRASE });
       await writeFile(file, bytes);
       const [{ username, password }] = PEOPLE;
-      return [
-        `  An account at Sequent         ${username}, password "${password}"`,
-        `  A certificate for Fugaku      ${file}, passphrase "${PASSPHRASE}"`,
-      ];
+      return {
+        credentials: [
+          ['An account at Sequent', `${username}, password "${password}"`],
+          ['A certificate for Fugaku', file],
+          ['', `passphrase "${PASSPHRASE}"`],
+        ],
+      };
     },
     async close() {
       await Promise.all(Object.values(standIns).map((standIn) => standIn.close()));

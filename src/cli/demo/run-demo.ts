@@ -6,13 +6,19 @@ import { SetupError } from '../../platform/errors.js';
 import { errorCode } from '../../platform/postgres/client.js';
 import { openPortal } from '../../portal.js';
 import { runServer } from '../run-server.js';
-import { DEMO_PASSWORD, ensureOrganization } from './organizations.js';
-import type { DemoPart, DemoSite } from './part.js';
+import { ensureOrganization } from './organizations.js';
+import type { DemoPart, DemoSite, Notes } from './part.js';
 import { PARTS } from './parts.js';
+import { welcome } from './welcome.js';
 
 export async function runDemo(): Promise<void> {
-  // Of the operator's settings only these count, so the demo cannot touch real data or vendors.
-  const { PORT, PLATEN_DATA_DIR, PLATEN_LOG_LEVEL = 'warn' } = process.env;
+  // Only these count, and `.env` is not read, so that no real database or client is ever used.
+  const {
+    PORT,
+    PLATEN_DATA_DIR,
+    PLATEN_LOG_LEVEL = 'warn',
+    PLATEN_OUTBOUND_ALLOW = '',
+  } = process.env;
   const { settings, publicUrl } = new Config({ PORT, PLATEN_DATA_DIR });
   const dataDir = path.join(settings.PLATEN_DATA_DIR, 'demo');
   const stateDir = path.join(dataDir, 'sandbox');
@@ -26,18 +32,15 @@ export async function runDemo(): Promise<void> {
   const parts: Awaited<ReturnType<DemoPart>>[] = [];
   try {
     for (const start of PARTS) parts.push(await start(site));
-    const tray = await startTray({
-      tray: site.tray,
-      port: trayPort,
-      links: parts.flatMap((it) => it.links ?? []),
-    });
+    const links = parts.flatMap((it) => it.links ?? []);
+    const tray = await startTray({ tray: site.tray, port: trayPort, links });
     parts.push({ close: tray.close });
     const environment = {
       ...Object.fromEntries(parts.flatMap((part) => Object.entries(part.environment ?? {}))),
       PORT,
       PLATEN_LOG_LEVEL,
       PLATEN_DATA_DIR: dataDir,
-      PLATEN_OUTBOUND_ALLOW: 'localhost',
+      PLATEN_OUTBOUND_ALLOW: `localhost,${PLATEN_OUTBOUND_ALLOW}`,
     };
     await runServer(
       () => openPortal(environment, 'server'),
@@ -46,9 +49,10 @@ export async function runDemo(): Promise<void> {
           ensureOrganization(app, 'Acme'),
           ensureOrganization(app, 'Globex'),
         ]);
-        const notes: string[] = [];
-        for (const part of parts) notes.push(...((await part.seed?.({ app, acme, globex })) ?? []));
-        console.log(welcome(publicUrl, tray.url, dataDir, notes));
+        const notes: Notes[] = [];
+        for (const part of parts) notes.push((await part.seed?.({ app, acme, globex })) ?? {});
+        const trayLink = { label: 'The sandbox’s tray', url: tray.url };
+        console.log(welcome({ publicUrl, dataDir, links: [trayLink, ...links], notes }));
       },
     );
   } catch (cause) {
@@ -61,19 +65,4 @@ export async function runDemo(): Promise<void> {
   } finally {
     for (const part of parts) await part.close?.();
   }
-}
-
-function welcome(publicUrl: string, trayUrl: string, dataDir: string, notes: string[]): string {
-  return `
-The Platen demo is running at ${publicUrl}
-
-  Acme, on the shared clients   ${publicUrl}/o/acme/login
-    admin@acme.example, member@acme.example
-  Globex, on its own clients    ${publicUrl}/o/globex/login
-    admin@globex.example, member@globex.example
-  Password for all              ${DEMO_PASSWORD}
-  The sandbox's tray            ${trayUrl}
-${notes.map((line) => `\n${line}`).join('')}
-
-Stop it with Ctrl-C. To start afresh, delete ${dataDir}`;
 }

@@ -1,4 +1,3 @@
-import { startOidc } from '../../../sandbox/oidc/index.js';
 import { backChannelPath, callbackPath, signedOutPath } from '../../identity/sso/paths.js';
 import { SsoClientService } from '../../identity/sso/sso-client.service.js';
 import { SsoSettingsService } from '../../identity/sso/sso-settings.service.js';
@@ -9,6 +8,7 @@ const CLIENT = { id: 'platen', secret: 'sso-demo-secret' };
 /** Acme has single sign-on set up. Globex has a realm, for setting it up by hand. */
 export const ssoPart: DemoPart = async (site) => {
   const { publicUrl, stateDir } = site;
+  const { startOidc } = await importQuietly();
   const oidc = await startOidc({ stateDir, port: site.takePorts(1) });
 
   async function addRealm({ id, slug, name }: DemoOrganization, prefix: '' | '/auth') {
@@ -48,10 +48,26 @@ export const ssoPart: DemoPart = async (site) => {
           adminValues: 'print-admin',
         });
       }
-      return [
-        `Acme has single sign-on. To set it up for Globex: ${oidc.origin}, realm globex, client ${CLIENT.id}, secret ${CLIENT.secret}`,
-      ];
+      return {
+        credentials: [
+          ['Single sign-on for Globex', `issuer ${oidc.origin}, realm globex`],
+          ['', `client id ${CLIENT.id}, secret ${CLIENT.secret}`],
+        ],
+      };
     },
     close: oidc.close,
   };
 };
+
+/** oidc-provider warns on loading that it wants Node 22. What the stand-in uses of it works on 20. */
+async function importQuietly() {
+  const { warn } = console;
+  console.warn = (...args: unknown[]) => {
+    if (!String(args[0]).includes('oidc-provider WARNING: Unsupported runtime')) warn(...args);
+  };
+  try {
+    return await import('../../../sandbox/oidc/index.js');
+  } finally {
+    console.warn = warn;
+  }
+}

@@ -2,7 +2,14 @@ import { startBox } from '../../../sandbox/box/index.js';
 import { startDropbox } from '../../../sandbox/dropbox/index.js';
 import { startGoogle } from '../../../sandbox/google/index.js';
 import { startMicrosoft } from '../../../sandbox/microsoft/index.js';
-import { ClientSettingsService } from '../../connections/client-settings.service.js';
+import {
+  enterOwnClient,
+  OWN,
+  ownClient,
+  SHARED,
+  sharedClient,
+  sharedClientSettings,
+} from './clients.js';
 import type { DemoPart } from './part.js';
 
 export const storesPart: DemoPart = async (site) => {
@@ -18,42 +25,28 @@ export const storesPart: DemoPart = async (site) => {
     { id: 'microsoft', label: 'OneDrive and SharePoint files', store: microsoft },
     { id: 'google', label: 'Google Drive files', store: google },
   ];
-  const shared = { id: 'platen-shared', secret: 'platen-demo-secret' };
-  const own = { id: 'globex-own', secret: 'globex-demo-secret' };
-  const { primaryKey, secondaryKey } = box.signatureKeys(shared.id);
-  const environment: Record<string, string> = {
-    ...box.environment,
-    ...dropbox.environment,
-    ...microsoft.environment,
-    ...google.environment,
-    BOX_PRIMARY_KEY: primaryKey,
-    BOX_SECONDARY_KEY: secondaryKey,
-  };
+  const { primaryKey, secondaryKey } = box.signatureKeys(SHARED.id);
+  const environment = { BOX_PRIMARY_KEY: primaryKey, BOX_SECONDARY_KEY: secondaryKey };
   for (const { id, store } of stores) {
-    store.oauth.addClient({ ...shared, redirectUris: [`${publicUrl}/${id}/callback`] });
-    environment[`${id.toUpperCase()}_CLIENT_ID`] = shared.id;
-    environment[`${id.toUpperCase()}_CLIENT_SECRET`] = shared.secret;
+    store.oauth.addClient(sharedClient(site, id));
+    Object.assign(environment, store.environment, sharedClientSettings(id));
   }
 
   return {
     environment,
     links: stores.map(({ label, store }) => ({ label, url: store.pageUrl })),
-    async seed({ app, globex }) {
-      const form = { mode: 'own', clientId: own.id, clientSecret: own.secret };
+    async seed(demo) {
+      const { globex } = demo;
       for (const { id, store } of stores) {
-        const redirectUris = [`${publicUrl}/${id}/callback/${globex.id}`];
-        store.oauth.addClient({ ...own, redirectUris });
-        const keys = store === box ? box.signatureKeys(own.id) : {};
-        if (globex.isNew) {
-          await app.get(ClientSettingsService).save(globex.operator, id, { ...form, ...keys });
-        }
+        store.oauth.addClient(ownClient(site, demo, id));
+        const keys = store === box ? box.signatureKeys(OWN.id) : {};
+        if (globex.isNew) await enterOwnClient(demo, id, keys);
       }
-      await dropbox.addWebhook(shared, `${publicUrl}/hooks/stores/dropbox`);
+      await dropbox.addWebhook(SHARED, `${publicUrl}/hooks/stores/dropbox`);
       // It is refused if Globex's admin has gone over to the shared client.
       await dropbox
-        .addWebhook(own, `${publicUrl}/hooks/stores/dropbox/${globex.id}`)
+        .addWebhook(OWN, `${publicUrl}/hooks/stores/dropbox/${globex.id}`)
         .catch(() => undefined);
-      return stores.map(({ label, store }) => `  ${label.padEnd(29)} ${store.pageUrl}`);
     },
     async close() {
       await Promise.all(stores.map(({ store }) => store.close()));

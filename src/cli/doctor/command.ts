@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { count } from '../../../views/components/values.js';
 import { readEnvironment } from '../../platform/config/environment.js';
-import { print } from '../command.js';
+import { type JsonOption, print } from '../command.js';
 import { diagnose } from './diagnose.js';
 import type { Result, Status } from './report.js';
 
@@ -11,7 +11,7 @@ export function doctorCommand(): Command {
   return new Command('doctor')
     .description('Check the settings, database, keys, public URL and clients. Changes nothing.')
     .option('--json', 'print JSON')
-    .action(async (options: { json?: boolean }) => {
+    .action(async (options: JsonOption) => {
       const checks = await diagnose(readEnvironment());
       const ok = checks.every(({ status }) => status !== 'failure');
       print({ ok, checks }, asText(checks), options);

@@ -26,7 +26,7 @@ export function objectionTo({ publicUrl, isHttps, settings }: Config): Verdict |
   if (isLoopback(hostname)) {
     return [
       'warning',
-      `Only this machine can reach ${publicUrl}, so vendors cannot call back. To go live, set PUBLIC_URL to an HTTPS address.`,
+      `Only this machine can reach ${publicUrl}, so providers cannot call back. To go live, set PUBLIC_URL to an HTTPS address.`,
     ];
   }
   if (!isHttps) {

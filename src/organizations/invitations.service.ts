@@ -8,20 +8,20 @@ import { Database, type Tx } from '../platform/database/database.js';
 import { notFound, Refusal } from '../platform/errors.js';
 import { email, line, parseId, parseInput } from '../platform/input.js';
 import { DAY, fromNow } from '../platform/queue/task.js';
-import { type RateLimit, RateLimits } from '../platform/rate-limits.js';
-import { issueTenantToken, parseTenantToken, sha256 } from '../platform/tenant-token.js';
+import { RateLimits } from '../platform/rate-limits.js';
+import { issueTenantToken, sha256 } from '../platform/tenant-token.js';
+import { attemptsWithLink, openLink, spentLink } from './links.js';
 import { hashPassword, newPassword } from './passwords.js';
 import { requireStillAdmin } from './roles.js';
 
 const LIFETIME = 7 * DAY;
 const MAX_OPEN = 500;
-/** A link is spent only after its password is hashed, so one link could keep the hashing busy. */
-const ATTEMPTS: RateLimit = {
-  name: 'invitation',
-  max: 10,
-  perSeconds: 15 * 60,
-  what: 'attempts with this link',
-};
+const ATTEMPTS = attemptsWithLink('invitation');
+
+const spent = spentLink(
+  'invitation_spent',
+  'This invitation has been used or has expired. If you have not joined yet, ask your admin for a new one.',
+);
 
 export const role = z.enum(['admin', 'member'], 'Choose admin or member.');
 
@@ -29,9 +29,9 @@ const invitee = z.object({ email, role: role.default('member') });
 const acceptance = z.object({ name: line('your name', 100), password: newPassword });
 
 export interface OpenInvitation {
-  id: string;
   organizationId: string;
   organizationName: string;
+  slug: string;
   email: string;
   role: Role;
 }
@@ -93,29 +93,24 @@ export class InvitationsService {
   }
 
   async find(token: string): Promise<OpenInvitation> {
-    const parsed = parseTenantToken(token);
-    const invitation =
-      parsed &&
-      (await this.database.inTenant(parsed.organizationId, (tx) =>
-        tx.invitation.findUnique({
-          where: { tokenHash: parsed.hash, expiresAt: { gt: new Date() } },
-          include: { organization: true },
-        }),
-      ));
-    if (!invitation || invitation.organization.suspendedAt) throw spent();
-    const { id, organizationId, organization, email, role } = invitation;
-    return { id, organizationId, organizationName: organization.name, email, role };
+    const { organizationId, organizationName, slug, email, role } = await openLink(
+      this.database,
+      token,
+      spent,
+      (tx, where) => tx.invitation.findUnique({ where }),
+    );
+    return { organizationId, organizationName, slug, email, role };
   }
 
   async accept(token: string, input: unknown): Promise<Member> {
-    const { organizationId, email, role } = await this.find(token);
+    const { organizationId, slug, email, role } = await this.find(token);
     const { name, password } = parseInput(acceptance, input);
     await this.rateLimits.consume(ATTEMPTS, token);
     const passwordHash = await hashPassword(password);
     return this.database.inTenant(organizationId, async (tx) => {
       // By its hash, because a newer link to the same address takes over the row.
       const { count } = await tx.invitation.deleteMany({ where: { tokenHash: sha256(token) } });
-      if (count === 0) throw spent();
+      if (count === 0) throw spent(slug);
       await refuseExistingMember(tx, organizationId, email);
       const member = await tx.member.create({ data: { email, name, role, passwordHash } });
       await recordAudit(tx, { ...member, kind: 'member' }, 'member.joined', `Joined as ${role}.`);
@@ -131,12 +126,4 @@ async function refuseExistingMember(tx: Tx, organizationId: string, email: strin
       field: 'email',
     });
   }
-}
-
-function spent(): Refusal {
-  return new Refusal(
-    'invitation_spent',
-    'This invitation has been used or has expired. Ask your admin for a new one.',
-    { status: 404 },
-  );
 }

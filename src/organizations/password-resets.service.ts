@@ -4,20 +4,20 @@ import { recordAudit } from '../audit/record-audit.js';
 import type { Actor } from '../platform/actor.js';
 import { Config } from '../platform/config/config.js';
 import { Database, type Tx } from '../platform/database/database.js';
-import { Refusal } from '../platform/errors.js';
 import { parseInput } from '../platform/input.js';
 import { DAY, fromNow } from '../platform/queue/task.js';
-import { type RateLimit, RateLimits } from '../platform/rate-limits.js';
-import { issueTenantToken, parseTenantToken, sha256 } from '../platform/tenant-token.js';
+import { RateLimits } from '../platform/rate-limits.js';
+import { issueTenantToken, sha256 } from '../platform/tenant-token.js';
+import { attemptsWithLink, openLink, spentLink } from './links.js';
 import { hashPassword, newPassword } from './passwords.js';
 
 const LIFETIME = DAY;
-const ATTEMPTS: RateLimit = {
-  name: 'password-reset',
-  max: 10,
-  perSeconds: 15 * 60,
-  what: 'attempts with this link',
-};
+const ATTEMPTS = attemptsWithLink('password-reset');
+
+const spent = spentLink(
+  'reset_spent',
+  'This link has been used or has expired. If you still need one, ask your admin.',
+);
 
 export interface OpenReset {
   organizationId: string;
@@ -51,19 +51,12 @@ export class PasswordResetsService {
   }
 
   async find(token: string): Promise<OpenReset> {
-    const parsed = parseTenantToken(token);
-    const reset =
-      parsed &&
-      (await this.database.inTenant(parsed.organizationId, (tx) =>
-        tx.passwordReset.findUnique({
-          where: { tokenHash: parsed.hash, expiresAt: { gt: new Date() } },
-          include: { organization: true, member: true },
-        }),
-      ));
-    if (!reset?.member.email || reset.organization.suspendedAt) throw spent();
-    const { organizationId, organization, memberId } = reset;
+    const reset = await openLink(this.database, token, spent, (tx, where) =>
+      tx.passwordReset.findUnique({ where, include: { member: true } }),
+    );
+    const { organizationId, organizationName, slug, memberId } = reset;
     const { name, email } = reset.member;
-    const { slug, name: organizationName } = organization;
+    if (!email) throw spent(slug);
     return { organizationId, organizationName, slug, memberId, name, email };
   }
 
@@ -78,19 +71,11 @@ export class PasswordResetsService {
       // The member's row first, in the order that a change of password or a removal locks them.
       await tx.member.updateMany({ where: { id }, data: { passwordHash } });
       const { count } = await tx.passwordReset.deleteMany({ where: { tokenHash: sha256(token) } });
-      if (count === 0) throw spent();
+      if (count === 0) throw spent(reset.slug);
       await tx.login.deleteMany({ where: { memberId: id } });
       const actor = { organizationId, kind: 'member', id, name } as const;
       await recordAudit(tx, actor, 'member.password_reset', 'Chose a new password by link.');
     });
     return reset;
   }
-}
-
-function spent(): Refusal {
-  return new Refusal(
-    'reset_spent',
-    'This link has been used or has expired. Ask your admin for a new one.',
-    { status: 404 },
-  );
 }

@@ -58,6 +58,9 @@ describe('an invitation', () => {
       visitors.map((it) => it.post(inviteUrl, { name: 'A', password: PASSWORD })),
     );
     expect(replies.map(({ status }) => status).sort()).toEqual([303, 404]);
+    const reopened = await portal.visitor().get(inviteUrl);
+    expect(reopened.status).toBe(404);
+    expect(reopened.links).toContain('/o/once/login');
   });
 
   test('gets ten attempts, since each costs a hash', async () => {

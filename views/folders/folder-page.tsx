@@ -109,8 +109,8 @@ function HookAddress({ providerName, notifications: { address, at } }: FolderDet
     <details open={!at && !address.isShared}>
       <summary>Where {providerName} sends notifications</summary>
       <p>
-        {address.isShared ? 'The operator enters this in the shared' : 'Enter this in your'} app’s
-        settings at {providerName}, so that files print at once.
+        {address.isShared ? 'The operator enters this in the shared' : 'Enter this in your'}{' '}
+        client’s settings at {providerName}, so that files print at once.
       </p>
       <Copyable label="Webhook URI" value={address.url} />
     </details>

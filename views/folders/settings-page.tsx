@@ -67,7 +67,9 @@ export function FolderSettingsPage(props: Props) {
           />
           <p class="actions">
             <Submit label={newId ? 'Start watching' : 'Save'} />
-            <a href={back}>Cancel</a>
+            <a class="button quiet" href={back}>
+              Cancel
+            </a>
           </p>
         </Form>
       )}

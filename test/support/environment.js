@@ -19,7 +19,7 @@ export default class PlainEnvironment extends TestEnvironment {
     symbols.asyncDispose ??= Symbol.asyncDispose;
     Object.assign(this.global, { global: this.global, requireOnce });
     // The application runs outside this context, and must know the tests' values as its own.
-    Object.assign(this.global, { ArrayBuffer, Date, Error, Map, Reflect, Set, Uint8Array });
+    Object.assign(this.global, { ArrayBuffer, Date, Error, Map, Reflect, Set, String, Uint8Array });
     this.global.process.env = process.env;
   }
 }

@@ -126,7 +126,7 @@ export class TokenEndpoint {
       const more = code === 'invalid_client' ? '' : ', and that it may connect in this way';
       return new ProviderError(
         'client_rejected',
-        `${name} does not accept the client’s id or secret. An admin should check them${more}.`,
+        `${name} does not accept the client’s id or secret. Whoever entered them should check them${more}: an admin, or the operator if it is the shared client.`,
       );
     }
     const advice = reply.status === 404 ? ' An admin should check the client’s addresses.' : '';

@@ -1,18 +1,20 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import type { Prisma, WatchedFolder } from '../../generated/prisma/client.js';
 import type { Tx } from '../../platform/database/database.js';
-import { defineTask, enqueue, fromNow } from '../../platform/queue/task.js';
+import { defineTask, enqueue, fromNow, rowRef } from '../../platform/queue/task.js';
 
 /** However many notifications come, a folder is listed at most this often. */
 const CHECK_GAP_MS = 5000;
 
-const payload = z.object({ organizationId: z.string(), id: z.string() });
+export type Target = z.infer<typeof rowRef>;
 
-export type Target = z.infer<typeof payload>;
-
-export const checkTask = defineTask({ name: 'folder.check', lane: 'background', payload });
-export const subscribeTask = defineTask({ name: 'folder.subscribe', lane: 'background', payload });
-export const printTask = defineTask({ name: 'folder.print', lane: 'background', payload });
+export const checkTask = defineTask({ name: 'folder.check', lane: 'background', payload: rowRef });
+export const subscribeTask = defineTask({
+  name: 'folder.subscribe',
+  lane: 'background',
+  payload: rowRef,
+});
+export const printTask = defineTask({ name: 'folder.print', lane: 'background', payload: rowRef });
 
 /** An organization may watch more folders than there are workers. */
 const checksOf = (organizationId: string) => `folder-checks:${organizationId}`;

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { z } from 'zod';
 import { ClientsService } from '../../../connections/clients.service.js';
 import { Database } from '../../../platform/database/database.js';
 import { Directory } from '../../../platform/database/directory.js';
 import { Refusal } from '../../../platform/errors.js';
+import { isId } from '../../../platform/input.js';
 import { Catalog } from '../../../providers/catalog.js';
 import type { Provider } from '../../../providers/provider.js';
 import type { Notification } from '../../../providers/watching/watch-adapter.js';
@@ -17,8 +17,6 @@ export interface Heard {
   echo?: string;
   changed: Target[];
 }
-
-const isId = (id: string) => z.guid().safeParse(id).success;
 
 /** The same for an unknown address, so that a stranger learns nothing. */
 const notGenuine = () =>

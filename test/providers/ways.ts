@@ -28,13 +28,9 @@ export async function startStandIns() {
 }
 
 export const originsOf = ({ fugaku, wallapop, redmist }: StandIns) => ({
-  FUGAKU_AUTH_URL: fugaku.urls.auth,
-  FUGAKU_API_URL: fugaku.urls.api,
-  FUGAKU_CERTIFICATE_API_URL: fugaku.urls.certificateApi,
-  WALLAPOP_AUTH_URL: wallapop.urls.auth,
-  WALLAPOP_API_URL: wallapop.urls.api,
-  REDMIST_AUTH_URL: redmist.urls.auth,
-  REDMIST_API_URL: redmist.urls.api,
+  ...fugaku.environment,
+  ...wallapop.environment,
+  ...redmist.environment,
 });
 
 /** One way to connect one provider. */

@@ -18,8 +18,7 @@ test('writes this version’s fixture', async () => {
   ]);
   const { id, secret, apiKey } = epson.addClient({ id: 'shared' });
   const portal = await startStoresPortal({
-    EPSON_AUTH_URL: epson.urls.auth,
-    EPSON_API_URL: epson.urls.api,
+    ...epson.environment,
     EPSON_CLIENT_ID: id,
     EPSON_CLIENT_SECRET: secret,
     EPSON_API_KEY: apiKey,

@@ -15,8 +15,7 @@ export async function startEpsonPortal(
   const epsonClient = epson.addClient();
   const portal = await startPrintingPortal(
     {
-      EPSON_AUTH_URL: epson.urls.auth,
-      EPSON_API_URL: epson.urls.api,
+      ...epson.environment,
       EPSON_CLIENT_ID: epsonClient.id,
       EPSON_CLIENT_SECRET: epsonClient.secret,
       EPSON_API_KEY: epsonClient.apiKey,

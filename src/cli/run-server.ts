@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { setFlagsFromString } from 'node:v8';
 import { SetupError } from '../platform/errors.js';
 import { Log } from '../platform/log.js';
 import { Queue } from '../platform/queue/queue.js';
@@ -11,6 +12,8 @@ export async function runServer(
   open: () => Promise<Portal>,
   whenReady: (portal: Portal) => Promise<void>,
 ) {
+  // V8 counts buffers against the heap's headroom, and would collect it all for every 1 MB file.
+  setFlagsFromString('--heap-growing-percent=150');
   // The listeners stay: npm passes Ctrl-C on a second time, which must not cut the drain short.
   const stop = new AbortController();
   const stopped = once(stop.signal, 'abort');

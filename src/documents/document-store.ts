@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { createReadStream, createWriteStream } from 'node:fs';
+import { createWriteStream } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Injectable } from '@nestjs/common';
@@ -8,16 +9,18 @@ import { z } from 'zod';
 import type { Document, DocumentOrigin } from '../generated/prisma/client.js';
 import { Config, MEGABYTE } from '../platform/config/config.js';
 import { Database } from '../platform/database/database.js';
-import { bytes, query, select, sql, type SqlTx, valuesOf } from '../platform/database/sql.js';
+import { bytes, query, sql, type SqlTx, valuesOf } from '../platform/database/sql.js';
 import { Refusal } from '../platform/errors.js';
 import { Keyring } from '../platform/keyring/keyring.js';
 import type { Scratch } from '../platform/scratch.js';
 import type { Inspection } from './processing/document-processor.js';
 
 const CHUNK_BYTES = MEGABYTE;
+/** pg allocates a large value a dozen times over, which brings on a full garbage collection. */
+const SLICE_BYTES = 16 * 1024;
 const LARGE_BYTES = 4 * MEGABYTE;
 
-const chunkRow = z.object({ content: bytes });
+const sliceRow = z.object({ slice: bytes });
 const totalRow = z.object({ size: z.number().nullable() });
 
 /** A file in a scratch folder whose type is known. */
@@ -75,10 +78,8 @@ export class DocumentStore {
       tx.$executeRaw`INSERT INTO documents ${valuesOf(document)}`,
       this.checkQuota(tx, document),
     ]);
-    const highWaterMark = Math.min(CHUNK_BYTES, facts.size);
-    const chunks: AsyncIterable<Buffer> = createReadStream(path, { highWaterMark });
     let position = 0;
-    for await (const chunk of chunks) {
+    for await (const chunk of chunksOfFile(path, facts.size)) {
       const id = `${document.id}/${position++}`;
       const content = this.keyring.seal(chunk, sealedAt(organizationId, id));
       await tx.$executeRaw`INSERT INTO document_chunks ${valuesOf({ id, documentId: document.id, content })}`;
@@ -118,11 +119,20 @@ export class DocumentStore {
     position: number,
   ): Promise<Buffer> {
     const id = `${documentId}/${position}`;
-    const [chunk] = await this.database.readInTenant(organizationId, (tx) =>
-      select(tx, chunkRow, sql`FROM document_chunks WHERE id = ${id}`),
+    const slices = await this.database.readInTenant(organizationId, (tx) =>
+      query(
+        tx,
+        sliceRow,
+        sql`SELECT substring(content FROM start FOR ${SLICE_BYTES}::int) AS slice
+            FROM document_chunks, generate_series(1, length(content), ${SLICE_BYTES}::int) start
+            WHERE id = ${id} ORDER BY start`,
+      ),
     );
-    if (!chunk) throw documentGone();
-    return this.keyring.open(chunk.content, sealedAt(organizationId, id));
+    if (slices.length === 0) throw documentGone();
+    return this.keyring.open(
+      Buffer.concat(slices.map(({ slice }) => slice)),
+      sealedAt(organizationId, id),
+    );
   }
 
   /** Uploads under way do not see each other, so they may pass the quota by their own size. */
@@ -140,6 +150,22 @@ export class DocumentStore {
       `Your organization’s ${quotaMb} MB of document storage is full. Delete scans or waiting files, or ask an admin to keep documents for less time.`,
       { status: 413, field: 'file' },
     );
+  }
+}
+
+/** Each chunk overwrites the one before it. */
+async function* chunksOfFile(path: string, size: number) {
+  const file = await open(path);
+  try {
+    const buffer = Buffer.allocUnsafe(Math.min(size, CHUNK_BYTES));
+    for (let done = 0; done < size;) {
+      const { bytesRead } = await file.read(buffer);
+      if (bytesRead === 0) throw new Error('The file has shrunk');
+      done += bytesRead;
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await file.close();
   }
 }
 

@@ -32,12 +32,13 @@ export class DocumentsService {
   ) {}
 
   async inspect(
+    organizationId: string,
     scratch: Scratch,
     file: Pick<IncomingFile, 'name' | 'path'>,
     { password, encoding }: ReadingHints = {},
   ): Promise<InspectedFile> {
     const outPath = scratch.newPath();
-    const { replaced, ...facts } = await this.processor.inspect({
+    const { replaced, ...facts } = await this.processor.inspect(organizationId, {
       path: file.path,
       outPath,
       password,
@@ -55,7 +56,7 @@ export class DocumentsService {
     { origin, keepUntil, ...hints }: ReadingHints & { origin: 'draft' | 'scan'; keepUntil?: Date },
   ): Promise<Document> {
     return withScratch(async (scratch) => {
-      const inspected = await this.inspect(scratch, file, hints);
+      const inspected = await this.inspect(organizationId, scratch, file, hints);
       const write = async (tx: SqlTx) => {
         const expiresAt = keepUntil ?? (await retentionEnd(tx));
         return this.store.write(tx, inspected, {

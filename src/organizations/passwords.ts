@@ -1,13 +1,13 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 import { z } from 'zod';
-import { WorkLimit } from '../platform/work-limit.js';
+import { tooMany, WorkLimit } from '../platform/work-limit.js';
 
 // One of OWASP's equivalent scrypt settings: 32 MiB for each hash.
 const COST = { N: 2 ** 15, r: 8, p: 3 };
 const STORED = /^scrypt\$(\d+)\$(\d+)\$(\d+)\$([\w-]+)\$([\w-]+)$/;
 
 // File reads and DNS share scrypt's four threads, so a flood of sign-ins gets only two.
-const hashing = new WorkLimit({ atOnce: 2, waiting: 200, what: 'sign-ins' });
+const hashing = new WorkLimit({ atOnce: 2, waiting: 200, refusal: tooMany('sign-ins') });
 
 export const newPassword = z
   .string('Choose a password.')

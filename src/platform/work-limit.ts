@@ -4,9 +4,15 @@ import { Refusal } from './errors.js';
 export interface WorkLimits {
   atOnce: number;
   waiting: number;
-  /** Completes "Too many …". */
-  what: string;
+  refusal: () => Refusal;
 }
+
+/** `what` completes "Too many …". */
+export const tooMany = (what: string) => () =>
+  new Refusal('rate_limited', `Too many ${what} are under way. Try again in a moment.`, {
+    status: 429,
+    retryAfterSeconds: 5,
+  });
 
 /** Bounds what one sender has under way in this process. A rate limit cannot: work may be slow. */
 export class WorkLimit {
@@ -15,14 +21,9 @@ export class WorkLimit {
   constructor(private readonly limits: WorkLimits) {}
 
   async run<T>(sender: string, work: () => Promise<T>): Promise<T> {
-    const { atOnce, waiting, what } = this.limits;
+    const { atOnce, waiting, refusal } = this.limits;
     const line = this.lines.get(sender) ?? { limit: pLimit(atOnce), length: 0 };
-    if (line.length >= atOnce + waiting) {
-      throw new Refusal('rate_limited', `Too many ${what} are under way. Try again in a moment.`, {
-        status: 429,
-        retryAfterSeconds: 5,
-      });
-    }
+    if (line.length >= atOnce + waiting) throw refusal();
     this.lines.set(sender, line);
     line.length++;
     try {

@@ -117,7 +117,8 @@ export class JobsService {
   private async plan(scratch: Scratch, requester: Requester, order: JobOrder): Promise<Plan> {
     const printAt = checkPrintAt(order.printAt);
     const { document } = order;
-    const [printer, stored] = await this.database.readInTenant(requester.organizationId, (tx) =>
+    const { organizationId } = requester;
+    const [printer, stored] = await this.database.readInTenant(organizationId, (tx) =>
       Promise.all([
         this.printers.get(tx, requester, order.printerId),
         'id' in document ? findOwned(tx, requester, document.id) : undefined,
@@ -125,7 +126,9 @@ export class JobsService {
     );
     const settings = settingsFor(printer, order.settings);
     const original =
-      'file' in document ? await this.documents.inspect(scratch, document.file, document) : stored;
+      'file' in document
+        ? await this.documents.inspect(organizationId, scratch, document.file, document)
+        : stored;
     if (!original) throw documentGone();
     const path = () =>
       'path' in original ? Promise.resolve(original.path) : this.store.copyTo(scratch, original);
@@ -135,7 +138,14 @@ export class JobsService {
         ? ['pdf']
         : printer.capabilities.accepts;
     const target = { ...printer, capabilities: { ...printer.capabilities, accepts } };
-    const rendition = await this.renditions.make(scratch, original, path, target, settings);
+    const rendition = await this.renditions.make(
+      organizationId,
+      scratch,
+      original,
+      path,
+      target,
+      settings,
+    );
     return { printer, settings, printAt, original, rendition };
   }
 
@@ -151,13 +161,14 @@ export class JobsService {
     const totalPages = (pageCount ?? 1) * settings.copies;
     await requireStillMember(tx, requester);
     await checkAllowance(tx, requester, printer.policy, totalPages);
-    const backlog = await checkBacklog(tx, organizationId);
 
     const placement = { organizationId, ownerId: requester.id, expiresAt: null, keepUntil: null };
-    const document =
+    const [backlog, document] = await Promise.all([
+      checkBacklog(tx, organizationId),
       'path' in original
-        ? await this.store.write(tx, original, { ...placement, origin: 'job' })
-        : await keep(tx, original);
+        ? this.store.write(tx, original, { ...placement, origin: 'job' })
+        : keep(tx, original),
+    ]);
     const output = rendition
       ? await this.store.write(tx, rendition, { ...placement, origin: 'rendition' })
       : document;

@@ -35,6 +35,7 @@ export class Renditions {
 
   /** Returns nothing when the original bytes can go as they are. */
   async make(
+    organizationId: string,
     scratch: Scratch,
     original: Original,
     pathOfOriginal: () => Promise<string>,
@@ -51,7 +52,7 @@ export class Renditions {
     const as = isPhoto ? 'jpg' : 'pdf';
     const { kind, extension, encoding } = original;
     const outPath = scratch.newPath();
-    const { pageCount } = await this.processor.render({
+    const { pageCount } = await this.processor.render(organizationId, {
       path: await pathOfOriginal(),
       source: { kind, extension, encoding, pageCount: original.pageCount },
       outPath,

@@ -48,10 +48,10 @@ export class IntakeService {
   }
 
   async receive(inbox: OpenInbox, request: Request): Promise<void> {
-    const { organizationId, ownerId, hash, adapter } = inbox;
+    const { organizationId, ownerId, hash } = inbox;
     await this.rateLimits.consume(INTAKES, hash);
     await withScratch(async (scratch) => {
-      const files = await this.read(scratch, request, adapter);
+      const files = await this.read(inbox, scratch, request);
       const bytes = files.reduce((sum, { size }) => sum + size, 0);
       const write = async (tx: Tx) => {
         // It may have been closed during a long upload, or its member be on the way out.
@@ -67,7 +67,7 @@ export class IntakeService {
     });
   }
 
-  private async read(scratch: Scratch, request: Request, adapter: ScanAdapter) {
+  private async read({ organizationId, adapter }: OpenInbox, scratch: Scratch, request: Request) {
     const maxBytes = Math.min(MAX_SCAN_MB * MEGABYTE, this.config.maxUploadBytes);
     const limits = { maxBytes, maxFiles: MAX_FILES_AT_A_TIME };
     const mending = adapter.mend(request.get('content-type') ?? '');
@@ -77,7 +77,7 @@ export class IntakeService {
     const inspected: InspectedFile[] = [];
     for (const { name, path } of files) {
       const decoded = await adapter.decode(path, scratch.newPath());
-      const file = await this.documents.inspect(scratch, { name, path: decoded });
+      const file = await this.documents.inspect(organizationId, scratch, { name, path: decoded });
       if (file.kind !== 'pdf' && file.kind !== 'image') {
         throw new Refusal('not_a_scan', 'An inbox takes PDFs and pictures only.', { status: 415 });
       }

@@ -26,17 +26,22 @@ export class SourceFiles {
 
   /** `open` is given the upload limit. A download that breaks off is `provider_unavailable`. */
   async fetch(
+    organizationId: string,
     scratch: Scratch,
     open: (maxBytes: number) => Promise<SourceDocument>,
   ): Promise<SourceFile> {
     try {
-      return await this.write(scratch, await open(this.config.maxUploadBytes));
+      return await this.write(organizationId, scratch, await open(this.config.maxUploadBytes));
     } catch (error) {
       throw this.explain(error);
     }
   }
 
-  private async write(scratch: Scratch, document: SourceDocument): Promise<SourceFile> {
+  private async write(
+    organizationId: string,
+    scratch: Scratch,
+    document: SourceDocument,
+  ): Promise<SourceFile> {
     const { maxUploadBytes } = this.config;
     if ('content' in document) {
       const { name, content } = document;
@@ -44,7 +49,7 @@ export class SourceFiles {
     }
     const title = tidyText(document.name, 250) || 'Untitled';
     const path = scratch.newPath();
-    const { warnings } = await this.processor.compose({
+    const { warnings } = await this.processor.compose(organizationId, {
       outPath: path,
       title,
       paper: A4,

@@ -90,7 +90,7 @@ export class SourcesService {
   ): Promise<Draft> {
     const { password } = parseInput(passwordForm, input);
     return withScratch(async (scratch) => {
-      const file = await this.files.fetch(scratch, open);
+      const file = await this.files.fetch(caller.organizationId, scratch, open);
       const { id } = await this.documents.add(caller, file, { origin: 'draft', password });
       await this.drafts.trim(caller, [id]);
       return { id, warnings: file.warnings };

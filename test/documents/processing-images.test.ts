@@ -68,7 +68,7 @@ test('prints the chosen pages of a TIFF, and the first frame of an animation', a
 test('gives photo mode an upright JPEG without metadata', async () => {
   const source = await inspect(makePhoto({ orientation: 6 }));
   const outPath = newPath();
-  await processor.render({ path: source.path, outPath, source, layout: PLAIN, as: 'jpg' });
+  await processor.render('acme', { path: source.path, outPath, source, layout: PLAIN, as: 'jpg' });
   const { format, width, height, exif } = await sharp(outPath).metadata();
   expect([format, width, height, exif]).toEqual(['jpeg', 400, 600, undefined]);
   expect(await colorsAt(await readFile(outPath), DIAGONAL)).toEqual(['red', 'red', 'blue']);

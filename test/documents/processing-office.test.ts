@@ -50,7 +50,7 @@ test('names the ways out when LibreOffice is missing', async () => {
   process.env.PATH = PATH;
   expect(without.canConvertOffice()).toBe(false);
   await expect(
-    without.render({ path: source.path, outPath: newPath(), source, layout: PLAIN }),
+    without.render('acme', { path: source.path, outPath: newPath(), source, layout: PLAIN }),
   ).rejects.toThrow(/LibreOffice is not installed.*Save the file as a PDF/);
 });
 

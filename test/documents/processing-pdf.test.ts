@@ -187,7 +187,7 @@ test('keeps a hidden layer hidden', async () => {
 
 test('has no preview of a page that does not exist', async () => {
   const { path } = await inspect(makePdf());
-  await expect(processor.preview({ path, page: 2, width: 100 })).rejects.toMatchObject({
+  await expect(processor.preview('acme', { path, page: 2, width: 100 })).rejects.toMatchObject({
     status: 404,
   });
 });

@@ -171,7 +171,7 @@ describe('HTML', () => {
 
   test('composes pages under a title', async () => {
     const outPath = newPath();
-    const result = await processor.compose({
+    const result = await processor.compose('acme', {
       outPath,
       title: 'Results 東',
       blocks: [],

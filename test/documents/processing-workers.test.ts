@@ -15,7 +15,8 @@ let pool: WorkerPool | undefined;
 afterEach(() => pool?.close());
 
 const start = (limits = {}) => (pool = new WorkerPool({ ...PARSER_POOL, ...limits }));
-const inspect = (path: string) => pool.run({ name: 'inspect', path, outPath: '' });
+const inspect = (path: string, organization = 'acme') =>
+  pool.run(organization, { name: 'inspect', path, outPath: '' });
 
 /** A parser that opens a pipe which nobody writes to blocks for good. */
 function endlessFile() {
@@ -79,6 +80,15 @@ function isRunning(pid: number) {
     ]);
   });
 
+  test('serve one organization while another is stuck and has filled its queue', async () => {
+    start({ workers: 2, waitingTasks: 2 });
+    const stuck = Promise.allSettled([1, 2, 3].map(() => inspect(endlessFile())));
+    await expect(inspect(endlessFile())).rejects.toMatchObject({ code: 'busy' });
+    await expect(inspect(await save(makePdf()), 'globex')).resolves.toMatchObject({ pageCount: 1 });
+    await pool.close();
+    await stuck;
+  });
+
   test('do not blame the file for a fault of the disk', async () => {
     start();
     await expect(inspect(newPath())).rejects.toThrow('ENOENT');
@@ -90,8 +100,8 @@ function isRunning(pid: number) {
     );
     const script = `import { WorkerPool } from '${module}';
       const pool = new WorkerPool(${JSON.stringify(PARSER_POOL)});
-      await pool.run({ name: 'inspect', path: '${await save(makePdf())}' });
-      pool.run({ name: 'inspect', path: '${endlessFile()}' });
+      await pool.run('acme', { name: 'inspect', path: '${await save(makePdf())}' });
+      pool.run('acme', { name: 'inspect', path: '${endlessFile()}' });
       setImmediate(() => console.log('sent'));`;
     const parent = spawn(process.execPath, ['--input-type=module', '--eval', script]);
     await once(parent.stdout, 'data');

@@ -29,7 +29,7 @@ export function workbench() {
 
   async function inspect(content, options = {}) {
     const [path, outPath] = [await save(content), newPath()];
-    const source = await processor.inspect({ path, outPath, ...options });
+    const source = await processor.inspect('acme', { path, outPath, ...options });
     return { ...source, path: source.replaced ? outPath : path };
   }
 
@@ -38,14 +38,14 @@ export function workbench() {
     const source = await inspect(content, options);
     const outPath = newPath();
     const request = { path: source.path, outPath, source, layout: { ...PLAIN, ...layout } };
-    const { pageCount } = await processor.render(request);
+    const { pageCount } = await processor.render('acme', request);
     const pages = await pdfPages(await readFile(outPath));
     return { source, path: outPath, pageCount, pages, texts: pages.map((page) => page.text) };
   }
 
   /** The colours of a page's preview at points given as shares of its width and height. */
   async function colors(path: string, points: number[][], page = 1) {
-    return colorsAt(await processor.preview({ path, page, width: 300 }), points);
+    return colorsAt(await processor.preview('acme', { path, page, width: 300 }), points);
   }
 
   return { processor, folder, newPath, save, inspect, print, colors };

@@ -39,7 +39,7 @@ export class PreviewsService implements OnApplicationShutdown {
     const sheet = paper && { paper, orientation: rest.orientation };
     const look = { page, width, sheet, mono: color === 'mono' };
     return this.withSides(document, { ...rest, paper: paper ?? A4 }, ({ path }) =>
-      this.processor.preview({ path, ...look }),
+      this.processor.preview(owner.organizationId, { path, ...look }),
     );
   }
 
@@ -90,6 +90,9 @@ export class PreviewsService implements OnApplicationShutdown {
     const { kind, extension, encoding, pageCount } = document;
     const source = { kind, extension, encoding, pageCount };
     const outPath = scratch.newPath();
-    return { path: outPath, ...(await this.processor.render({ path, source, outPath, layout })) };
+    return {
+      path: outPath,
+      ...(await this.processor.render(document.organizationId, { path, source, outPath, layout })),
+    };
   }
 }

@@ -16,7 +16,6 @@ import { WorkerPool } from './workers/worker-pool.js';
 
 export { needsRendering } from './model.js';
 export { ENCODINGS } from './text/encodings.js';
-export { blocksFromHtml } from './typesetting/blocks-from-html.js';
 export type { Block, Inspection, Kind, Layout, Paper, Source } from './model.js';
 
 export const PREVIEW_MEDIA_TYPE = 'image/webp';
@@ -47,24 +46,29 @@ export class DocumentProcessor implements OnApplicationShutdown {
   private readonly soffice = findSoffice();
 
   /** Decides what a file is by its content alone, and whether it can be printed. */
-  async inspect(request: InspectRequest): Promise<Inspection> {
-    return inspection.parse(await this.parsers.run({ ...request, name: 'inspect' }));
+  async inspect(organizationId: string, request: InspectRequest): Promise<Inspection> {
+    return inspection.parse(
+      await this.parsers.run(organizationId, { ...request, name: 'inspect' }),
+    );
   }
 
   /** Writes what will be printed, and counts its sides. */
-  async render(request: RenderRequest): Promise<{ pageCount: number }> {
-    if (request.source.kind === 'office') return this.renderOffice(request);
-    return rendered.parse(await this.parsers.run({ ...request, name: 'render' }));
+  async render(organizationId: string, request: RenderRequest): Promise<{ pageCount: number }> {
+    if (request.source.kind === 'office') return this.renderOffice(organizationId, request);
+    return rendered.parse(await this.parsers.run(organizationId, { ...request, name: 'render' }));
   }
 
   /** Writes a PDF of plain, readable pages. */
-  async compose(request: ComposeRequest): Promise<{ pageCount: number; warnings: string[] }> {
-    return composed.parse(await this.parsers.run({ ...request, name: 'compose' }));
+  async compose(
+    organizationId: string,
+    request: ComposeRequest,
+  ): Promise<{ pageCount: number; warnings: string[] }> {
+    return composed.parse(await this.parsers.run(organizationId, { ...request, name: 'compose' }));
   }
 
   /** A picture of one page of a PDF, counted from 1. */
-  async preview(request: PreviewRequest): Promise<Buffer> {
-    return picture.parse(await this.parsers.run({ ...request, name: 'preview' }));
+  async preview(organizationId: string, request: PreviewRequest): Promise<Buffer> {
+    return picture.parse(await this.parsers.run(organizationId, { ...request, name: 'preview' }));
   }
 
   canConvertOffice(): boolean {
@@ -75,7 +79,10 @@ export class DocumentProcessor implements OnApplicationShutdown {
     await Promise.all([this.parsers.close(), this.converters.close()]);
   }
 
-  private async renderOffice(request: RenderRequest): Promise<{ pageCount: number }> {
+  private async renderOffice(
+    organizationId: string,
+    request: RenderRequest,
+  ): Promise<{ pageCount: number }> {
     const { soffice } = this;
     if (soffice === undefined) {
       throw badFile(
@@ -88,8 +95,14 @@ export class DocumentProcessor implements OnApplicationShutdown {
     try {
       const { path, source } = request;
       const { extension } = source;
-      const pdf = await this.converters.run({ name: 'convert', soffice, path, extension, folder });
-      return await this.render({
+      const pdf = await this.converters.run(organizationId, {
+        name: 'convert',
+        soffice,
+        path,
+        extension,
+        folder,
+      });
+      return await this.render(organizationId, {
         ...request,
         path: z.string().startsWith(folder).parse(pdf),
         source: { ...source, kind: 'pdf', extension: 'pdf' },

@@ -12,6 +12,7 @@ export const LIMITS = {
 
 export interface PoolLimits {
   workers: number;
+  /** For each organization. */
   waitingTasks: number;
   taskSeconds: number;
   memoryBytes: number;

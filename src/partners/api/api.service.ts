@@ -7,7 +7,7 @@ import { parseInput } from '../../platform/input.js';
 import { withScratch } from '../../platform/scratch.js';
 import { parseFields, parseJson, readBody } from '../../platform/web/machine-request.js';
 import { receiveUpload } from '../../platform/web/uploads.js';
-import { WorkLimit } from '../../platform/work-limit.js';
+import { tooMany, WorkLimit } from '../../platform/work-limit.js';
 import { JobActionsService } from '../../printing/job-actions.service.js';
 import { JobHistory } from '../../printing/job-history.js';
 import { JobsService } from '../../printing/jobs.service.js';
@@ -23,7 +23,11 @@ import { createJobHeaders, listJobsQuery, printerSchema } from './api-schemas.js
 @Injectable()
 export class ApiService {
   /** For each partner, since every document holds room on the disk and a place at the parsers. */
-  private readonly underWay = new WorkLimit({ atOnce: 16, waiting: 1000, what: 'new jobs' });
+  private readonly underWay = new WorkLimit({
+    atOnce: 16,
+    waiting: 1000,
+    refusal: tooMany('new jobs'),
+  });
 
   constructor(
     private readonly actions: JobActionsService,

@@ -12,7 +12,7 @@ import type { Request } from 'express';
 import { lastValueFrom, of } from 'rxjs';
 import { Config } from '../config/config.js';
 import { withScratch } from '../scratch.js';
-import { WorkLimit } from '../work-limit.js';
+import { tooMany, WorkLimit } from '../work-limit.js';
 import { callerOf } from './access.js';
 import { checkCsrfToken } from './csrf.js';
 import { receiveUpload, type Upload } from './uploads.js';
@@ -25,7 +25,7 @@ export const UploadLimits = Reflector.createDecorator<
 const uploads = new WeakMap<Request, Upload['files']>();
 
 /** For each member, since every upload holds room on the disk and a place at the parsers. */
-const underWay = new WorkLimit({ atOnce: 4, waiting: 50, what: 'uploads' });
+const underWay = new WorkLimit({ atOnce: 4, waiting: 50, refusal: tooMany('uploads') });
 
 @Injectable()
 class FormUploadInterceptor implements NestInterceptor {

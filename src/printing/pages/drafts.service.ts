@@ -74,7 +74,7 @@ export class DraftsService {
       if (document.kind !== 'text' || !encoding || encoding === document.encoding) continue;
       const read = await withScratch(async (scratch) => {
         const file = { name: document.name, path: await this.store.copyTo(scratch, document) };
-        return this.documents.inspect(scratch, file, { encoding });
+        return this.documents.inspect(caller.organizationId, scratch, file, { encoding });
       }).catch(onlyRefusal);
       if (read instanceof Refusal) return { ...batch, refusal: about(document.name, read) };
       const { path, ...data } = read;

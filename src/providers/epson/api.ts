@@ -45,7 +45,7 @@ export function check(reply: Reply): void {
   if (reply.status === 403 && !code) {
     throw new ProviderError(
       'client_rejected',
-      `${NAME} does not accept the client’s API key. An admin should check it.`,
+      `${NAME} does not accept the client’s API key. Whoever entered it should check it: an admin, or the operator if it is the shared client.`,
     );
   }
   throw new ProviderError(

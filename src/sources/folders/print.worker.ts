@@ -82,7 +82,7 @@ export class PrintWorker implements OnModuleInit {
   ): Promise<Job> {
     const { provider, api, source } = await this.stores.open(folder.subscription);
     return withScratch(async (scratch) => {
-      const file = await this.files.fetch(scratch, (maxBytes) =>
+      const file = await this.files.fetch(folder.organizationId, scratch, (maxBytes) =>
         source.fetch(api, { id, maxBytes }),
       );
       // Some stores list a file as soon as its upload starts.

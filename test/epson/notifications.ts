@@ -62,7 +62,7 @@ export function notifications() {
     expect(await notify(earlier, about('a'))).toBe(404);
     expect(await notify(url, about('a'))).toBe(200);
     expect(await notify(url, { Param: {} })).toBe(400);
-    expect(await notify(url, about('a'.repeat(20_000)))).toBe(413);
+    expect(await notify(url, about('a'.repeat(64 * 1024)))).toBe(413);
     expect([await portal.dump(), ...portal.logs].join()).not.toContain(url.split('/').at(-1));
   });
 

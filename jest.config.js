@@ -16,7 +16,7 @@ export default {
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
   // Each worker also drives a portal, Postgres and often a browser, and often waits for them.
-  maxWorkers: 4,
+  maxWorkers: 3,
   testSequencer: '<rootDir>/test/support/sequencer.js',
   workerIdleMemoryLimit: '1GB',
   testTimeout: 90_000,

@@ -6,7 +6,6 @@ import { startCluster } from '../../test/support/cluster.js';
 import { until } from '../../test/support/until.js';
 
 export type Bench = Awaited<ReturnType<typeof startBench>>;
-export type Tenant = Awaited<ReturnType<Bench['tenant']>>;
 
 export function quantile(values: number[], share: number) {
   return values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
@@ -15,7 +14,7 @@ export function quantile(values: number[], share: number) {
 export const median = (values: number[]) => quantile(values, 0.5);
 
 /** One instance with its default settings, logs included, and a vendor that answers in 50 ms. */
-export async function startBench(settings: Record<string, string> = {}) {
+async function startBench(settings: Record<string, string> = {}) {
   const messages = new EventEmitter().setMaxListeners(0);
   const next = async (key: string) => (await once(messages, key))[0];
   let vendor, ezeep;

@@ -9,6 +9,7 @@ import { PrinterReadings } from './printer-readings.js';
 import { PrintersService } from './printers.service.js';
 import { Renditions } from './renditions.js';
 import { JobWorker } from './worker/job.worker.js';
+import { StrayJobs } from './worker/stray-jobs.js';
 
 const services = [
   JobActionsService,
@@ -21,7 +22,7 @@ const services = [
 
 @Module({
   imports: [ConnectionsModule, DocumentsModule],
-  providers: [PrinterReadings, ...services, JobWorker],
+  providers: [...services, JobWorker, PrinterReadings, StrayJobs],
   exports: services,
 })
 export class PrintingModule {}

@@ -9,6 +9,7 @@ import { Queue } from '../../src/platform/queue/queue.js';
 import { defineTask, enqueue } from '../../src/platform/queue/task.js';
 import { Sweeper } from '../../src/platform/sweeper.js';
 import { openPortal } from '../../src/portal.js';
+import { StrayJobs } from '../../src/printing/worker/stray-jobs.js';
 import { makePdf } from '../support/files.js';
 import type { TestMember } from '../support/portal.js';
 import { type PrintingPortal, startPrintingPortal } from '../support/printing.js';
@@ -84,6 +85,55 @@ test('frees the tasks of a dead worker, and one that a living worker claimed but
     return ran.length === 2;
   });
   expect(ran.sort()).toEqual(['pool-dead', living].sort());
+  await worker.close();
+});
+
+test('frees the line of a task whose end could not be recorded', async () => {
+  const task = defineTask({ name: 'test.in-line', lane: 'background', payload: z.string() });
+  const ran: string[] = [];
+  const worker = await portal.instance();
+  const queue = worker.app.get(Queue);
+  queue.handle(task, async (note) => void ran.push(note));
+  await portal.sql(`
+    CREATE SEQUENCE graphile_worker.ends;
+    CREATE FUNCTION graphile_worker.fail_once() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER AS $$
+      BEGIN IF nextval('graphile_worker.ends') = 1 THEN RAISE 'Disk full'; END IF; RETURN OLD; END $$;
+    CREATE TRIGGER fail_once BEFORE DELETE ON graphile_worker._private_jobs
+      FOR EACH ROW WHEN (OLD.key = 'test.in-line:first') EXECUTE FUNCTION graphile_worker.fail_once()`);
+  for (const key of ['first', 'second'])
+    await worker.app
+      .get(Database)
+      .inTenant('', (tx) => enqueue(tx, task, key, { key, line: 'one' }));
+  await queue.start();
+  await until(async () => {
+    // Stands in for the wait until a pool that has stopped reporting counts as dead.
+    await portal.sql(`
+      DELETE FROM queue_workers WHERE "seenAt" < now() - interval '4 seconds';
+      UPDATE graphile_worker._private_jobs SET locked_at = now() - interval '1 minute'
+      WHERE key = 'test.in-line:first' AND locked_at < now() - interval '4 seconds'`);
+    return ran.includes('second');
+  });
+  expect(await portal.sql(`SELECT FROM graphile_worker.ends WHERE is_called`)).toHaveLength(1);
+  expect((await supertest(worker.url).get('/readyz')).status).toBe(200);
+  await worker.close();
+});
+
+test('gives a job a new task if the queue has lost its own, or given up on it', async () => {
+  const [lost, failed, fine] = [
+    await portal.print(admin),
+    await portal.print(admin),
+    await portal.print(admin),
+  ];
+  const tasks = 'graphile_worker._private_jobs';
+  const of = (id: string) => `WHERE key = 'job.advance:${id}'`;
+  await portal.sql(
+    `DELETE FROM ${tasks} ${of(lost)}; UPDATE ${tasks} SET attempts = 25 ${of(failed)}`,
+  );
+  await portal.app.get(StrayJobs).wakeAll();
+  expect(await portal.sql(`SELECT revision FROM ${tasks} ${of(fine)}`)).toEqual([{ revision: 0 }]);
+
+  const worker = await portal.instance({ PLATEN_ROLE: 'worker' });
+  for (const id of [lost, failed, fine]) await portal.jobReaches(id, 'completed');
   await worker.close();
 });
 

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { Prisma } from '../../generated/prisma/client.js';
+import { rowRef } from '../queue/task.js';
 import { Database, type Tx } from './database.js';
 
 const organizationFacts = { id: true, slug: true, name: true, suspendedAt: true } as const;
@@ -32,6 +33,18 @@ export class Directory {
         select: { id: true, organizationId: true },
       }),
     );
+  }
+
+  /** The open jobs that no task of this name will come back to. */
+  async jobsWithout(task: string): Promise<z.infer<typeof rowRef>[]> {
+    const rows = await this.across(
+      (tx) => tx.$queryRaw`
+        SELECT id, "organizationId" FROM jobs WHERE "endedAt" IS NULL AND NOT EXISTS (
+          SELECT FROM graphile_worker.jobs task WHERE task.key = ${task} || ':' || jobs.id
+            AND (task.attempts < task.max_attempts OR task.locked_at IS NOT NULL))
+        ORDER BY "createdAt"`,
+    );
+    return z.array(rowRef).parse(rows);
   }
 
   /** A shared client's notification names a store's accounts, but no organization. */

@@ -9,8 +9,6 @@ import { LaneRunner, type LaneWork } from './lane-runner.js';
 import type { Lane, Task } from './task.js';
 
 const POOL_SIZE = 6;
-/** A crash can undo the last claims and ends. Their tasks then run again, as any task may. */
-const BOOKKEEPING = '-c synchronous_commit=off -c plan_cache_mode=force_generic_plan';
 
 /** Runs tasks. Features register their handlers in `onModuleInit`. */
 @Injectable()
@@ -45,7 +43,8 @@ export class Queue implements BeforeApplicationShutdown {
 
   async start(): Promise<void> {
     const { connection } = this.database;
-    const options = `${connection.options ?? ''} ${BOOKKEEPING}`;
+    // Postgres would otherwise plan some of graphile-worker's statements anew at every call.
+    const options = `${connection.options ?? ''} -c plan_cache_mode=force_generic_plan`;
     const pool = openPool({ ...connection, options }, POOL_SIZE, this.log);
     const printing = new LaneRunner(pool, this.work.printing, this.log);
     // A claim locks every free line for a moment, and one that runs beside it finds nothing.

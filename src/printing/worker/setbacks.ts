@@ -1,4 +1,5 @@
 import { backOff, fromNow, MINUTE } from '../../platform/queue/task.js';
+import type { VendorStatus } from '../../providers/printing/print-adapter.js';
 import { ProviderError } from '../../providers/provider-error.js';
 import { isOpen } from '../job-status.js';
 import type { JobRun, Vendor } from './job-run.js';
@@ -20,21 +21,23 @@ export function giveUp(run: JobRun, cause: string): Promise<void> {
  * still holds the job would print it days later, so take it back where possible.
  */
 export async function stopWaiting(run: JobRun, connect: () => Promise<Vendor>): Promise<void> {
-  const { vendorJob } = run;
-  try {
-    if (run.job.sentAt && vendorJob) {
-      const { adapter, api, printer } = await connect();
-      const last = await adapter.status(api, vendorJob, printer);
-      if (!isOpen(last.status)) return await run.save(last);
-      if (await adapter.cancel?.(api, vendorJob)) {
-        const reason = `The printer did not start the job in time, so Platen canceled it. Check that it is on, then print again.`;
-        return await run.save({ status: 'failed', reason });
-      }
-    }
-  } catch (error) {
+  const end = await endAtVendor(run, connect).catch((error: unknown) => {
     if (!(error instanceof ProviderError)) throw error;
-  }
-  return giveUp(run, `Platen stopped waiting. ${run.job.reason ?? ''}`);
+  });
+  return end ? run.save(end) : giveUp(run, `Platen stopped waiting. ${run.job.reason ?? ''}`);
+}
+
+async function endAtVendor(
+  { job, vendorJob }: JobRun,
+  connect: () => Promise<Vendor>,
+): Promise<VendorStatus | undefined> {
+  if (!job.sentAt || !vendorJob) return undefined;
+  const { adapter, api, printer } = await connect();
+  const last = await adapter.status(api, vendorJob, printer);
+  if (!isOpen(last.status)) return last;
+  if (!(await adapter.cancel?.(api, vendorJob))) return undefined;
+  const reason = `The printer did not start the job in time, so Platen canceled it. Check that it is on, then print again.`;
+  return { status: 'failed', reason };
 }
 
 /** Decides what a provider's fault means for the job, and when to try again. */

@@ -19,5 +19,7 @@ export default {
   maxWorkers: 3,
   testSequencer: '<rootDir>/test/support/sequencer.js',
   workerIdleMemoryLimit: '1GB',
+  // Freeing a worker's heap can outlast the default of 0.5 s, which Jest would report as a leak.
+  workerGracefulExitTimeout: 10_000,
   testTimeout: 90_000,
 };

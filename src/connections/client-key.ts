@@ -1,4 +1,4 @@
-import { sha256 } from '../platform/tenant-token.js';
+import { sha256 } from '../platform/secrets.js';
 import type { GrantType } from '../providers/oauth/oauth-facts.js';
 import type { Client, ClientField, Provider } from '../providers/provider.js';
 

@@ -1,7 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Database } from '../platform/database/database.js';
 import { Queue } from '../platform/queue/queue.js';
-import { fromNow, HOUR, MINUTE } from '../platform/queue/task.js';
+import { fromNow, HOUR, MINUTE } from '../platform/time.js';
 import { keepAliveTime } from '../providers/oauth/tokens.js';
 import { ProviderError } from '../providers/provider-error.js';
 import { keepAliveTask, planKeepAlive } from './connection-store.js';

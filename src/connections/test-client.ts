@@ -1,4 +1,4 @@
-import { randomSecret } from '../platform/tenant-token.js';
+import { randomSecret } from '../platform/secrets.js';
 import { isClientGrant } from '../providers/oauth/oauth-facts.js';
 import type { TokenEndpoint } from '../providers/oauth/token-endpoint.js';
 import type { Client, Provider } from '../providers/provider.js';

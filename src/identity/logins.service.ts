@@ -10,8 +10,8 @@ import { Database } from '../platform/database/database.js';
 import { query, sql } from '../platform/database/sql.js';
 import { tidyText } from '../platform/input.js';
 import { Keyring } from '../platform/keyring/keyring.js';
-import { fromNow, HOUR } from '../platform/queue/task.js';
-import { randomSecret } from '../platform/tenant-token.js';
+import { randomSecret } from '../platform/secrets.js';
+import { fromNow, HOUR } from '../platform/time.js';
 import { renewSessionId, saveSession } from '../platform/web/session.js';
 import { type Method, type Proof, requireAdmissible } from './sign-in-rules.js';
 

@@ -5,9 +5,10 @@ import type { Actor } from '../platform/actor.js';
 import { Config } from '../platform/config/config.js';
 import { Database, type Tx } from '../platform/database/database.js';
 import { parseInput } from '../platform/input.js';
-import { DAY, fromNow } from '../platform/queue/task.js';
 import { RateLimits } from '../platform/rate-limits.js';
-import { issueTenantToken, sha256 } from '../platform/tenant-token.js';
+import { sha256 } from '../platform/secrets.js';
+import { issueTenantToken } from '../platform/tenant-token.js';
+import { DAY, fromNow } from '../platform/time.js';
 import { attemptsWithLink, openLink, spentLink } from './links.js';
 import { hashPassword, newPassword } from './passwords.js';
 

@@ -3,8 +3,8 @@ import { Config } from '../platform/config/config.js';
 import { Database, takeTurns, type Tx } from '../platform/database/database.js';
 import { Directory } from '../platform/database/directory.js';
 import { Refusal } from '../platform/errors.js';
-import { DAY, fromNow } from '../platform/queue/task.js';
-import { randomSecret, sha256 } from '../platform/tenant-token.js';
+import { randomSecret, sha256 } from '../platform/secrets.js';
+import { DAY, fromNow } from '../platform/time.js';
 import { OrganizationsService } from './organizations.service.js';
 
 /** The one-time link that creates the first organization. */

@@ -1,8 +1,8 @@
 import { parse } from 'content-disposition';
 import { Refusal } from '../platform/errors.js';
 import { type Outbound, OutboundError } from '../platform/outbound/outbound.js';
-import { MINUTE } from '../platform/queue/task.js';
 import type { Scratch } from '../platform/scratch.js';
+import { MINUTE } from '../platform/time.js';
 import { type IncomingFile, receiveFile, tooLarge } from '../platform/web/uploads.js';
 
 const FETCH_TIMEOUT_MS = 2 * MINUTE;

@@ -3,7 +3,8 @@ import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import type { Partner } from '../generated/prisma/client.js';
 import { Keyring } from '../platform/keyring/keyring.js';
-import { issueTenantToken, parseTenantToken, sha256 } from '../platform/tenant-token.js';
+import { sha256 } from '../platform/secrets.js';
+import { issueTenantToken, parseTenantToken } from '../platform/tenant-token.js';
 import { SECRET_PREFIX } from './signature.js';
 
 /** Lets a secret scanner recognize a leaked key. */

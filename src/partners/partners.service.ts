@@ -9,7 +9,7 @@ import { Config } from '../platform/config/config.js';
 import { Database, takeTurns } from '../platform/database/database.js';
 import { Refusal } from '../platform/errors.js';
 import { line, optional, parseInput } from '../platform/input.js';
-import { fromNow, HOUR } from '../platform/queue/task.js';
+import { fromNow, HOUR } from '../platform/time.js';
 import { JobActionsService } from '../printing/job-actions.service.js';
 import { findActivePartner } from './partner.js';
 import { PartnerSecrets } from './partner-secrets.js';

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { z } from 'zod';
 import { Refusal } from '../platform/errors.js';
-import { secretsMatch } from '../platform/web/csrf.js';
+import { secretsMatch } from '../platform/secrets.js';
 
 // The symmetric scheme of Standard Webhooks, for both directions.
 

@@ -4,7 +4,7 @@ import { Config } from '../platform/config/config.js';
 import { Database } from '../platform/database/database.js';
 import { Outbound } from '../platform/outbound/outbound.js';
 import { withScratch } from '../platform/scratch.js';
-import { sha256 } from '../platform/tenant-token.js';
+import { sha256 } from '../platform/secrets.js';
 import type { IncomingFile } from '../platform/web/uploads.js';
 import type { JobOrder } from '../printing/job-order.js';
 import { JobsService } from '../printing/jobs.service.js';

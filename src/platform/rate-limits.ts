@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { RateLimiterPostgres, RateLimiterRes } from 'rate-limiter-flexible';
 import { Database } from './database/database.js';
 import { Refusal } from './errors.js';
-import { sha256 } from './tenant-token.js';
+import { sha256 } from './secrets.js';
 
 export interface RateLimit {
   name: string;

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdtemp, readdir, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { HOUR } from './queue/task.js';
+import { HOUR } from './time.js';
 
 const PREFIX = 'platen-scratch-';
 

@@ -2,9 +2,9 @@ import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nest
 import { Database } from './database/database.js';
 import { Directory } from './database/directory.js';
 import { Queue } from './queue/queue.js';
-import { fromNow, HOUR, MINUTE } from './queue/task.js';
 import { tidyQueue } from './queue/tidy.js';
 import { removeStaleScratch } from './scratch.js';
+import { fromNow, HOUR, MINUTE } from './time.js';
 
 /** Deletes what has expired. Readers check expiry themselves and do not rely on this. */
 @Injectable()

@@ -1,14 +1,6 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { randomSecret, sha256 } from './secrets.js';
 
 const TOKEN = /^([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})_[\w-]{43}$/;
-
-export function sha256(value: string | Uint8Array): string {
-  return createHash('sha256').update(value).digest('hex');
-}
-
-export function randomSecret(): string {
-  return randomBytes(32).toString('base64url');
-}
 
 /**
  * A secret that names its organization, so that it can be looked up inside that tenant.

@@ -13,7 +13,7 @@ import {
 import { Keyring } from '../platform/keyring/keyring.js';
 import { jobsEnded } from '../platform/operations/metrics.js';
 import { defineTask, enqueue, type EnqueueOptions, rowRef } from '../platform/queue/task.js';
-import { sha256 } from '../platform/tenant-token.js';
+import { sha256 } from '../platform/secrets.js';
 import { type VendorJob, vendorJobSchema } from '../providers/printing/print-adapter.js';
 import { isOpen } from './job-status.js';
 import { jobRow } from './rows.js';

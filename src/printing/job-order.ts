@@ -1,7 +1,7 @@
 import type { ReadingHints } from '../documents/documents.service.js';
 import { Refusal } from '../platform/errors.js';
-import { DAY, MINUTE } from '../platform/queue/task.js';
-import { sha256 } from '../platform/tenant-token.js';
+import { sha256 } from '../platform/secrets.js';
+import { DAY, MINUTE } from '../platform/time.js';
 import type { IncomingFile } from '../platform/web/uploads.js';
 import type { AskedSettings } from './settings.js';
 

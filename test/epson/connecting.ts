@@ -3,7 +3,7 @@ import { NO_DEVICE } from '../../sandbox/epson/index.js';
 import { ConnectionStore } from '../../src/connections/connection-store.js';
 import { TokenVault } from '../../src/connections/token-vault.js';
 import { Database } from '../../src/platform/database/database.js';
-import { DAY } from '../../src/platform/queue/task.js';
+import { DAY } from '../../src/platform/time.js';
 import { until } from '../support/until.js';
 import {
   device,

@@ -1,7 +1,7 @@
 import { beforeAll, beforeEach, expect, test } from '@jest/globals';
 import type { ScanFile } from '../../sandbox/epson/index.js';
 import { TokenVault } from '../../src/connections/token-vault.js';
-import { sha256 } from '../../src/platform/tenant-token.js';
+import { sha256 } from '../../src/platform/secrets.js';
 import { JobsService } from '../../src/printing/jobs.service.js';
 import { epsonScanning } from '../../src/providers/epson/scanning.js';
 import { INTAKES, MAX_SCANS_PER_MEMBER } from '../../src/scanning/limits.js';

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { MINUTE } from '../../src/platform/queue/task.js';
+import { MINUTE } from '../../src/platform/time.js';
 import { until } from '../support/until.js';
 import {
   atEpson,

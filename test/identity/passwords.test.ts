@@ -3,7 +3,7 @@ import { PasswordSignInService } from '../../src/identity/password-sign-in.servi
 import { OrganizationsService } from '../../src/organizations/organizations.service.js';
 import { verifyPassword } from '../../src/organizations/passwords.js';
 import { SetupService } from '../../src/organizations/setup.service.js';
-import { sha256 } from '../../src/platform/tenant-token.js';
+import { sha256 } from '../../src/platform/secrets.js';
 import {
   PASSWORD,
   startPortal,

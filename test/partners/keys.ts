@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { expect, it } from '@jest/globals';
-import { sha256 } from '../../src/platform/tenant-token.js';
+import { sha256 } from '../../src/platform/secrets.js';
 import { createPartner, partnerClient } from '../support/partners.js';
 import { until } from '../support/until.js';
 import { org, partner, pdf, portal, printer, site, tomorrow, useOrganization } from './office.js';

@@ -7,7 +7,7 @@ import { withClient } from '../../src/platform/postgres/client.js';
 import { connectionConfig } from '../../src/platform/postgres/connect.js';
 import { migrate } from '../../src/platform/postgres/migrate.js';
 import { readMigrations } from '../../src/platform/postgres/migration-files.js';
-import { sha256 } from '../../src/platform/tenant-token.js';
+import { sha256 } from '../../src/platform/secrets.js';
 import type { Expected } from './use-every-feature.js';
 
 /** One folder for each version. A released version's is never written again. */

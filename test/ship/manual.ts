@@ -4,7 +4,7 @@ import { expect, test } from '@jest/globals';
 import { COMMANDS } from '../../src/cli/commands.js';
 import { Config } from '../../src/platform/config/config.js';
 import { settingsSchema } from '../../src/platform/config/settings.js';
-import { MINUTE } from '../../src/platform/queue/task.js';
+import { MINUTE } from '../../src/platform/time.js';
 import { Catalog, sharedSettings } from '../../src/providers/catalog.js';
 import { TOKEN_TIMEOUT_MS } from '../../src/providers/oauth/token-endpoint.js';
 import { PRINT_TIMEOUT_MS, UPLOAD_TIMEOUT_MS } from '../../src/providers/printing/print-adapter.js';

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { expect } from '@jest/globals';
-import { sha256 } from '../../src/platform/tenant-token.js';
+import { sha256 } from '../../src/platform/secrets.js';
 import { PROVIDERS } from '../../src/providers/registry.js';
 import { Visitor } from '../support/visitor.js';
 import type { Fixture } from './fixture.js';

@@ -7,7 +7,8 @@ import { type Actor, systemIn } from '../../platform/actor.js';
 import { Database, type Tx } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
 import { Queue } from '../../platform/queue/queue.js';
-import { DAY, defineTask, enqueue, fromNow } from '../../platform/queue/task.js';
+import { defineTask, enqueue } from '../../platform/queue/task.js';
+import { DAY, fromNow } from '../../platform/time.js';
 import { JobActionsService } from '../../printing/job-actions.service.js';
 import { ProviderError } from '../../providers/provider-error.js';
 

@@ -1,7 +1,7 @@
 import { count } from '../../../views/components/values.js';
 import { importedAuthorities } from '../../identity/certificates/authorities.service.js';
 import type { Tx } from '../../platform/database/database.js';
-import { DAY, fromNow } from '../../platform/queue/task.js';
+import { DAY, fromNow } from '../../platform/time.js';
 import type { Concern } from './concerns.js';
 
 const DELIVERIES_COUNTED = 1000;

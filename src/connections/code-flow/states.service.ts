@@ -3,8 +3,8 @@ import type { Caller } from '../../platform/actor.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
 import { Keyring } from '../../platform/keyring/keyring.js';
-import { fromNow, MINUTE } from '../../platform/queue/task.js';
 import { issueTenantToken } from '../../platform/tenant-token.js';
+import { fromNow, MINUTE } from '../../platform/time.js';
 
 const LIFETIME = 10 * MINUTE;
 

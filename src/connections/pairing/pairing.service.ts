@@ -6,7 +6,7 @@ import { Database } from '../../platform/database/database.js';
 import { notFound, Refusal } from '../../platform/errors.js';
 import { parseId } from '../../platform/input.js';
 import { Keyring } from '../../platform/keyring/keyring.js';
-import { fromNow, HOUR, MINUTE } from '../../platform/queue/task.js';
+import { fromNow, HOUR, MINUTE } from '../../platform/time.js';
 import { Catalog } from '../../providers/catalog.js';
 import { clientKeyOf } from '../client-key.js';
 import { ClientsService } from '../clients.service.js';

@@ -1,9 +1,9 @@
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { Document } from '../../generated/prisma/client.js';
 import { parseInput } from '../../platform/input.js';
-import { MINUTE } from '../../platform/queue/task.js';
 import { type RateLimit, RateLimits } from '../../platform/rate-limits.js';
 import type { Scratch } from '../../platform/scratch.js';
+import { MINUTE } from '../../platform/time.js';
 import { DocumentStore } from '../document-store.js';
 import { DocumentsService, type Owner } from '../documents.service.js';
 import { DocumentProcessor, type Layout } from '../processing/document-processor.js';

@@ -4,7 +4,7 @@ import { isLastAdmin, lockRoles, withdrawLinksOf } from '../../organizations/rol
 import { systemIn } from '../../platform/actor.js';
 import type { Tx } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
-import { sha256 } from '../../platform/tenant-token.js';
+import { sha256 } from '../../platform/secrets.js';
 import { isLinked, link, recognize } from './identities.js';
 import type { Person } from './person.js';
 import { admits, mappedRole } from './rules.js';

@@ -4,8 +4,9 @@ import { z } from 'zod';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
 import { Keyring } from '../../platform/keyring/keyring.js';
-import { fromNow, MINUTE } from '../../platform/queue/task.js';
-import { parseTenantToken, randomSecret, sha256 } from '../../platform/tenant-token.js';
+import { randomSecret, sha256 } from '../../platform/secrets.js';
+import { parseTenantToken } from '../../platform/tenant-token.js';
+import { fromNow, MINUTE } from '../../platform/time.js';
 import { saveSession } from '../../platform/web/session.js';
 import { checksSchema } from './sso.strategy.js';
 

@@ -10,7 +10,7 @@ import {
   OPENID_TIMEOUT_SECONDS,
 } from '../../platform/outbound/openid.js';
 import { Outbound } from '../../platform/outbound/outbound.js';
-import { MINUTE } from '../../platform/queue/task.js';
+import { MINUTE } from '../../platform/time.js';
 import { explainFailure } from './explain-failure.js';
 
 const endpoints = z.object({

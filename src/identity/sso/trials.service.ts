@@ -7,7 +7,7 @@ import type { Caller } from '../../platform/actor.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
 import { tidyText } from '../../platform/input.js';
-import { MINUTE } from '../../platform/queue/task.js';
+import { MINUTE } from '../../platform/time.js';
 import { saveSession } from '../../platform/web/session.js';
 import { LoginsService } from '../logins.service.js';
 import { PasswordSignInService } from '../password-sign-in.service.js';

@@ -6,7 +6,7 @@ import { type SqlTx, valuesOf } from '../../platform/database/sql.js';
 import { Refusal } from '../../platform/errors.js';
 import { tidyText } from '../../platform/input.js';
 import { Keyring } from '../../platform/keyring/keyring.js';
-import { DAY, fromNow, HOUR } from '../../platform/queue/task.js';
+import { DAY, fromNow, HOUR } from '../../platform/time.js';
 
 export const KEPT_DAYS = 30;
 

@@ -1,6 +1,6 @@
 import type { Delivery } from '../../generated/prisma/client.js';
 import type { Database } from '../../platform/database/database.js';
-import { DAY } from '../../platform/queue/task.js';
+import { DAY } from '../../platform/time.js';
 import type { DeliveryRef } from './delivery-log.js';
 
 export type Pending = NonNullable<Awaited<ReturnType<typeof loadPending>>>;

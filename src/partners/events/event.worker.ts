@@ -3,7 +3,7 @@ import type { Delivery } from '../../generated/prisma/client.js';
 import { Database } from '../../platform/database/database.js';
 import { Outbound, OutboundError } from '../../platform/outbound/outbound.js';
 import { Queue } from '../../platform/queue/queue.js';
-import { backOff, fromNow, HOUR } from '../../platform/queue/task.js';
+import { backOff, fromNow, HOUR } from '../../platform/time.js';
 import { DeliveryLog, type DeliveryRef } from '../deliveries/delivery-log.js';
 import { isOverdue, loadPending, type Pending } from '../deliveries/pending.js';
 import { PartnerSecrets } from '../partner-secrets.js';

@@ -7,7 +7,7 @@ import { Config } from '../../platform/config/config.js';
 import { Database } from '../../platform/database/database.js';
 import { notFound, Refusal } from '../../platform/errors.js';
 import { parseId } from '../../platform/input.js';
-import { randomSecret, sha256 } from '../../platform/tenant-token.js';
+import { randomSecret, sha256 } from '../../platform/secrets.js';
 import { Catalog } from '../../providers/catalog.js';
 
 export const HOOK_USERNAME = 'platen';

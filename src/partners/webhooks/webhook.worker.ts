@@ -5,14 +5,8 @@ import { Database, type Tx } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
 import { tidyText } from '../../platform/input.js';
 import { Queue } from '../../platform/queue/queue.js';
-import {
-  backOff,
-  defineTask,
-  enqueue,
-  fromNow,
-  MINUTE,
-  rowRef,
-} from '../../platform/queue/task.js';
+import { defineTask, enqueue, rowRef } from '../../platform/queue/task.js';
+import { backOff, fromNow, MINUTE } from '../../platform/time.js';
 import { JobsService } from '../../printing/jobs.service.js';
 import { DeliveryLog, type DeliveryRef } from '../deliveries/delivery-log.js';
 import { isOverdue, loadPending, type Pending } from '../deliveries/pending.js';

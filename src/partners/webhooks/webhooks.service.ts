@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { Database, type Tx } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
-import { sha256 } from '../../platform/tenant-token.js';
+import { sha256 } from '../../platform/secrets.js';
 import { DeliveryLog } from '../deliveries/delivery-log.js';
 import type { SignedMessage } from './signature.guard.js';
 import { PRINT_REQUESTED, readMessage } from './webhook-message.js';

@@ -12,8 +12,8 @@ import { z } from 'zod';
 import { Config } from '../config/config.js';
 import { Database } from '../database/database.js';
 import { notFound, Refusal } from '../errors.js';
+import { secretsMatch } from '../secrets.js';
 import { ForMachines } from '../web/access.js';
-import { secretsMatch } from '../web/csrf.js';
 import { processMetrics } from './metrics.js';
 
 const backlog = z.array(z.object({ task: z.string(), depth: z.number(), age: z.number() }));

@@ -44,16 +44,3 @@ export async function enqueue<Payload>(
       job_key => ${key ? `${task.name}:${key}` : null}::text,
       priority => ${priority ?? null}::integer)`;
 }
-
-/** Doubles from `firstMs` up to `maxMs`, with jitter so that retries do not arrive together. */
-export function backOff(attempt: number, firstMs: number, maxMs: number): number {
-  return Math.min(firstMs * 2 ** attempt, maxMs) * (0.8 + Math.random() * 0.2);
-}
-
-export function fromNow(ms: number): Date {
-  return new Date(Date.now() + ms);
-}
-
-export const MINUTE = 60_000;
-export const HOUR = 60 * MINUTE;
-export const DAY = 24 * HOUR;

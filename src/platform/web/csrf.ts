@@ -1,12 +1,7 @@
-import { timingSafeEqual } from 'node:crypto';
 import type { Request } from 'express';
 import { z } from 'zod';
 import { Refusal } from '../errors.js';
-import { sha256 } from '../tenant-token.js';
-
-export function secretsMatch(given: string, expected: string): boolean {
-  return timingSafeEqual(Buffer.from(sha256(given)), Buffer.from(sha256(expected)));
-}
+import { secretsMatch } from '../secrets.js';
 
 /** Browsers say where a form came from. This needs no body, so an upload is refused unread. */
 export function checkOrigin(request: Request, publicUrl: string): void {

@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { type Frame, FrameContext } from '../../../views/frame.js';
 import type { Refusal } from '../errors.js';
 import { InvalidInput } from '../input.js';
-import { randomSecret } from '../tenant-token.js';
+import { randomSecret } from '../secrets.js';
 import { callerOf } from './access.js';
 import { saveSession } from './session.js';
 

@@ -3,8 +3,8 @@ import connectPgSimple from 'connect-pg-simple';
 import type { Request, RequestHandler } from 'express';
 import session from 'express-session';
 import type { Frame } from '../../../views/frame.js';
-import { HOUR } from '../queue/task.js';
 import type { Runtime } from '../runtime.js';
+import { HOUR } from '../time.js';
 import { MACHINE_PATH } from './access.js';
 
 declare module 'express-session' {

@@ -1,11 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../../platform/database/database.js';
-import {
-  issueTenantToken,
-  parseTenantToken,
-  randomSecret,
-  sha256,
-} from '../../platform/tenant-token.js';
+import { randomSecret, sha256 } from '../../platform/secrets.js';
+import { issueTenantToken, parseTenantToken } from '../../platform/tenant-token.js';
 
 /** Names one client: an organization's own or, with no organization, the shared one. */
 export interface ClientRef {

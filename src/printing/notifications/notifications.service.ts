@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '../../platform/database/database.js';
 import { Directory } from '../../platform/database/directory.js';
 import { Refusal } from '../../platform/errors.js';
-import { sha256 } from '../../platform/tenant-token.js';
+import { sha256 } from '../../platform/secrets.js';
 import { Catalog } from '../../providers/catalog.js';
 import { JobLedger } from '../job-ledger.js';
 import type { ClientRef } from './callback-secrets.js';

@@ -8,7 +8,7 @@ import type { Caller } from '../../platform/actor.js';
 import { Database } from '../../platform/database/database.js';
 import { select, sql, type SqlTx } from '../../platform/database/sql.js';
 import { optional, parseInput } from '../../platform/input.js';
-import { fromNow, HOUR } from '../../platform/queue/task.js';
+import { fromNow, HOUR } from '../../platform/time.js';
 import { capabilitiesSchema, printSettingsSchema } from '../../providers/printing/capabilities.js';
 import { type JobDetail, JobHistory } from '../job-history.js';
 import { type JobPage, type JobSummary, pageOfJobs, summaryRow } from '../job-list.js';

@@ -1,4 +1,4 @@
-import { backOff, fromNow, MINUTE } from '../../platform/queue/task.js';
+import { backOff, fromNow, MINUTE } from '../../platform/time.js';
 import type { VendorJob } from '../../providers/printing/print-adapter.js';
 import type { JobRun, Vendor } from './job-run.js';
 

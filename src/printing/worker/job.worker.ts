@@ -6,7 +6,7 @@ import type { Job } from '../../generated/prisma/client.js';
 import { Config } from '../../platform/config/config.js';
 import { Database } from '../../platform/database/database.js';
 import { Queue } from '../../platform/queue/queue.js';
-import { backOff, fromNow, MINUTE } from '../../platform/queue/task.js';
+import { backOff, fromNow, MINUTE } from '../../platform/time.js';
 import { printSettingsSchema } from '../../providers/printing/capabilities.js';
 import { ProviderError } from '../../providers/provider-error.js';
 import { advanceJobTask, JobLedger } from '../job-ledger.js';

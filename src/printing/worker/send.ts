@@ -1,5 +1,5 @@
 import { Refusal } from '../../platform/errors.js';
-import { fromNow } from '../../platform/queue/task.js';
+import { fromNow } from '../../platform/time.js';
 import type { Submission, VendorJob } from '../../providers/printing/print-adapter.js';
 import { ProviderError } from '../../providers/provider-error.js';
 import type { JobRun, Vendor } from './job-run.js';

@@ -1,4 +1,4 @@
-import { backOff, fromNow, MINUTE } from '../../platform/queue/task.js';
+import { backOff, fromNow, MINUTE } from '../../platform/time.js';
 import type { VendorStatus } from '../../providers/printing/print-adapter.js';
 import { ProviderError } from '../../providers/provider-error.js';
 import { isOpen } from '../job-status.js';

@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { z } from 'zod';
-import { MINUTE } from '../../platform/queue/task.js';
+import { MINUTE } from '../../platform/time.js';
 import type { Client } from '../provider.js';
 import type { ProviderApi } from '../provider-api.js';
 import { rejected } from '../provider-error.js';

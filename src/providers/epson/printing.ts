@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DAY, MINUTE } from '../../platform/queue/task.js';
+import { DAY, MINUTE } from '../../platform/time.js';
 import { PRINT_TIMEOUT_MS, type PrintAdapter, type VendorJob } from '../printing/print-adapter.js';
 import type { ProviderApi } from '../provider-api.js';
 import { callEpson, check, errorOf, read } from './api.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { MINUTE } from '../../platform/queue/task.js';
+import { MINUTE } from '../../platform/time.js';
 import type { PairingAdapter } from '../oauth/pairing-adapter.js';
 import { errorCodeOf } from '../oauth/token-endpoint.js';
 import { tokensFrom } from '../oauth/tokens.js';

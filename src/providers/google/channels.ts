@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { DAY } from '../../platform/queue/task.js';
+import { DAY } from '../../platform/time.js';
 import type { ProviderApi } from '../provider-api.js';
 import { isSameSecret } from '../watching/proofs.js';
 import type { Registration, SubscriptionHooks } from '../watching/watch-adapter.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { fromNow, MINUTE } from '../../platform/queue/task.js';
+import { fromNow, MINUTE } from '../../platform/time.js';
 import type { ProviderApi } from '../provider-api.js';
 import { rejected } from '../provider-error.js';
 import { isSameSecret, jsonIn } from '../watching/proofs.js';

@@ -3,7 +3,7 @@ import * as openid from 'openid-client';
 import { z } from 'zod';
 import { discover } from '../../platform/outbound/openid.js';
 import { type Outbound, OutboundError } from '../../platform/outbound/outbound.js';
-import { MINUTE } from '../../platform/queue/task.js';
+import { MINUTE } from '../../platform/time.js';
 import { ProviderError } from '../provider-error.js';
 import { webUrl } from '../schemas.js';
 import type { OAuthFacts } from './oauth-facts.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DAY, MINUTE } from '../../platform/queue/task.js';
+import { DAY, MINUTE } from '../../platform/time.js';
 import { lenient } from '../schemas.js';
 import { claimsOf } from './claims.js';
 

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import type { z } from 'zod';
 import { notFound } from '../../platform/errors.js';
 import type { Reply, StreamReply } from '../../platform/outbound/outbound.js';
-import { MINUTE } from '../../platform/queue/task.js';
+import { MINUTE } from '../../platform/time.js';
 import { readReply, rejected } from '../provider-error.js';
 import type { SourceItem, SourceListing } from './source-adapter.js';
 

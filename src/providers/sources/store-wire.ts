@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers';
 import type { z } from 'zod';
 import type { Reply } from '../../platform/outbound/outbound.js';
-import { MINUTE } from '../../platform/queue/task.js';
+import { MINUTE } from '../../platform/time.js';
 import type { ApiCall, ProviderApi } from '../provider-api.js';
 import { ProviderError, readReply, rejected } from '../provider-error.js';
 

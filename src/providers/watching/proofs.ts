@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { secretsMatch } from '../../platform/web/csrf.js';
+import { secretsMatch } from '../../platform/secrets.js';
 import type { Notification } from './watch-adapter.js';
 
 export function isSameSecret(given: string | null | undefined, expected: string): boolean {

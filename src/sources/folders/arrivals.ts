@@ -3,7 +3,7 @@ import type { WatchedFolder } from '../../generated/prisma/client.js';
 import { systemIn } from '../../platform/actor.js';
 import { takeTurns, type Tx } from '../../platform/database/database.js';
 import { tidyText } from '../../platform/input.js';
-import { fromNow, MINUTE } from '../../platform/queue/task.js';
+import { fromNow, MINUTE } from '../../platform/time.js';
 import type { SourceItem } from '../../providers/sources/source-adapter.js';
 import { filesLock } from './folder.js';
 import { printWaiting } from './tasks.js';

@@ -3,7 +3,7 @@ import type { FolderSubscription } from '../../generated/prisma/client.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
 import { Queue } from '../../platform/queue/queue.js';
-import { MINUTE } from '../../platform/queue/task.js';
+import { MINUTE } from '../../platform/time.js';
 import { ProviderError } from '../../providers/provider-error.js';
 import { noteArrivals } from './arrivals.js';
 import { isDocument, listFiles, Stores } from './stores.js';

@@ -5,7 +5,7 @@ import { type FolderSubscription, Prisma } from '../../generated/prisma/client.j
 import { Database, persistently, takeTurns, type Tx } from '../../platform/database/database.js';
 import { Locks } from '../../platform/database/locks.js';
 import { Queue } from '../../platform/queue/queue.js';
-import { DAY, HOUR, MINUTE } from '../../platform/queue/task.js';
+import { DAY, HOUR, MINUTE } from '../../platform/time.js';
 import { ProviderError } from '../../providers/provider-error.js';
 import type { Registration } from '../../providers/watching/watch-adapter.js';
 import { foldersLock } from './folder.js';

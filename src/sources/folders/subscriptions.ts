@@ -4,7 +4,7 @@ import type { FolderSubscription } from '../../generated/prisma/client.js';
 import { Config } from '../../platform/config/config.js';
 import type { Tx } from '../../platform/database/database.js';
 import { Keyring } from '../../platform/keyring/keyring.js';
-import { randomSecret, sha256 } from '../../platform/tenant-token.js';
+import { randomSecret, sha256 } from '../../platform/secrets.js';
 import type { Client } from '../../providers/provider.js';
 import { registrationSchema } from '../../providers/watching/watch-adapter.js';
 import { checkSoon, subscribeNow, type Target } from './tasks.js';

@@ -1,7 +1,8 @@
 import type { z } from 'zod';
 import type { Prisma, WatchedFolder } from '../../generated/prisma/client.js';
 import type { Tx } from '../../platform/database/database.js';
-import { defineTask, enqueue, fromNow, rowRef } from '../../platform/queue/task.js';
+import { defineTask, enqueue, rowRef } from '../../platform/queue/task.js';
+import { fromNow } from '../../platform/time.js';
 
 /** However many notifications come, a folder is listed at most this often. */
 const CHECK_GAP_MS = 5000;

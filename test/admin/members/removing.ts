@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { expect, jest, test } from '@jest/globals';
 import { LoginsService } from '../../../src/identity/logins.service.js';
-import { HOUR } from '../../../src/platform/queue/task.js';
+import { HOUR } from '../../../src/platform/time.js';
 import { JobsService } from '../../../src/printing/jobs.service.js';
 import { makePdf } from '../../support/files.js';
 import { PASSWORD, type TestMember } from '../../support/portal.js';

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll } from '@jest/globals';
-import { sha256 } from '../../../src/platform/tenant-token.js';
+import { sha256 } from '../../../src/platform/secrets.js';
 import { startPortal, type TestOrganization, type TestPortal } from '../../support/portal.js';
 import { Visitor } from '../../support/visitor.js';
 import { reservePort } from '../nginx.js';

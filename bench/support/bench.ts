@@ -23,8 +23,7 @@ async function startBench(settings: Record<string, string> = {}) {
     vendor.on('message', ({ key, value }) => messages.emit(key, value));
     ezeep = await next('ready');
     return {
-      EZEEP_ACCOUNT_URL: ezeep.urls.account,
-      EZEEP_PRINT_URL: ezeep.urls.print,
+      ...ezeep.environment,
       EZEEP_CLIENT_ID: ezeep.client.id,
       EZEEP_CLIENT_SECRET: ezeep.client.secret,
       PLATEN_API_RATE_PER_MINUTE: '100000',

@@ -22,4 +22,7 @@ process.on('message', async ({ key, url, organization }) => {
   });
 });
 process.on('disconnect', () => process.exit());
-process.send!({ key: 'ready', value: { urls: ezeep.urls, client } });
+process.send!({
+  key: 'ready',
+  value: { urls: ezeep.urls, environment: ezeep.environment, client },
+});

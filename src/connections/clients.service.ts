@@ -4,7 +4,7 @@ import type { Client as ClientRow, ClientMode } from '../generated/prisma/client
 import { Database } from '../platform/database/database.js';
 import { select, sql, type SqlTx } from '../platform/database/sql.js';
 import { Refusal } from '../platform/errors.js';
-import { Keyring } from '../platform/keyring/keyring.js';
+import { Keyring, sealedIn } from '../platform/keyring/keyring.js';
 import { Outbound } from '../platform/outbound/outbound.js';
 import { Catalog } from '../providers/catalog.js';
 import { Discovery } from '../providers/oauth/discovery.js';
@@ -17,11 +17,7 @@ import { clientRow } from './rows.js';
 
 const fieldValues = z.record(z.string(), z.string());
 
-export const clientSecrets = ({ organizationId, id }: { organizationId: string; id: string }) => ({
-  organizationId,
-  rowId: id,
-  field: 'clients.secrets',
-});
+export const clientSecrets = sealedIn('clients.secrets');
 
 const readRows = (tx: SqlTx) => select(tx, clientRow, sql`FROM clients`);
 

@@ -3,7 +3,7 @@ import { recordAudit } from '../audit/record-audit.js';
 import type { Connection, Prisma } from '../generated/prisma/client.js';
 import { type Actor, systemIn } from '../platform/actor.js';
 import type { Tx } from '../platform/database/database.js';
-import { Keyring } from '../platform/keyring/keyring.js';
+import { Keyring, sealedIn } from '../platform/keyring/keyring.js';
 import { defineTask, enqueue, rowRef } from '../platform/queue/task.js';
 import { keepAliveTime, type Tokens, tokensSchema } from '../providers/oauth/tokens.js';
 import type { Client, Provider } from '../providers/provider.js';
@@ -37,11 +37,7 @@ export function usableBy({ organizationId, kind, id }: Actor) {
   } satisfies Prisma.ConnectionWhereInput;
 }
 
-const sealedAt = ({ organizationId, id }: Connection) => ({
-  organizationId,
-  rowId: id,
-  field: 'connections.tokens',
-});
+const sealedAt = sealedIn('connections.tokens');
 
 /** The only code that seals, opens or changes a connection's tokens. */
 @Injectable()

@@ -27,11 +27,11 @@ export class KeepAliveWorker implements OnModuleInit {
   private async keepAlive(organizationId: string, id: string): Promise<void> {
     let runAt: Date;
     try {
-      const grant = await this.vault.read(organizationId, id);
-      const time = keepAliveTime(grant.tokens);
+      const opened = await this.vault.read(organizationId, id);
+      const time = keepAliveTime(opened.tokens);
       if (!time) return;
       if (time <= Date.now()) {
-        await this.vault.renew(grant);
+        await this.vault.renew(opened);
         return;
       }
       runAt = new Date(time);

@@ -18,7 +18,7 @@ import { CLIENT_CHANGED, ConnectionStore } from './connection-store.js';
 import { connectionRow } from './rows.js';
 
 /** A connection as it was read at one moment. */
-export interface Grant {
+export interface OpenConnection {
   connection: Connection;
   provider: Provider;
   client: Client;
@@ -32,7 +32,7 @@ export const refreshLock = (connectionId: string) => `refresh:${connectionId}`;
 @Injectable()
 export class TokenVault {
   /** Callers who hold the same stale tokens share one refresh, and its failure too. */
-  private readonly renewals = new Map<string, Promise<Grant>>();
+  private readonly renewals = new Map<string, Promise<OpenConnection>>();
 
   constructor(
     private readonly catalog: Catalog,
@@ -44,23 +44,23 @@ export class TokenVault {
   ) {}
 
   async open(organizationId: string, connectionId: string) {
-    let grant = await this.read(organizationId, connectionId);
+    let opened = await this.read(organizationId, connectionId);
     const current = async () => {
-      if (isDue(grant.tokens)) grant = await this.renewEarly(grant);
-      return grant.tokens.accessToken;
+      if (isDue(opened.tokens)) opened = await this.renewEarly(opened);
+      return opened.tokens.accessToken;
     };
     const insteadOf = async (rejected: string) => {
-      if (grant.tokens.accessToken === rejected) grant = await this.renew(grant);
-      return grant.tokens.accessToken;
+      if (opened.tokens.accessToken === rejected) opened = await this.renew(opened);
+      return opened.tokens.accessToken;
     };
-    const { provider, client, endpoint } = grant;
-    const source = { current, insteadOf, certificate: grant.tokens.certificate };
+    const { provider, client, endpoint } = opened;
+    const source = { current, insteadOf, certificate: opened.tokens.certificate };
     const api = new ProviderApi(provider, client, endpoint.facts, source, this.outbound);
     return { provider, api, accessToken: current };
   }
 
   /** Throws `needs_connection`, with the cause, if the connection cannot be used. */
-  async read(organizationId: string, id: string): Promise<Grant> {
+  async read(organizationId: string, id: string): Promise<OpenConnection> {
     const [[connection], clientOf] = await this.database.readInTenant(organizationId, (tx) =>
       Promise.all([
         select(tx, connectionRow, sql`FROM connections WHERE id = ${id}::uuid`),
@@ -87,7 +87,7 @@ export class TokenVault {
     return { connection, provider, client, endpoint, tokens };
   }
 
-  renew(stale: Grant): Promise<Grant> {
+  renew(stale: OpenConnection): Promise<OpenConnection> {
     const { id, version } = stale.connection;
     const key = `${id}/${version}`;
     const renewal =
@@ -100,27 +100,29 @@ export class TokenVault {
   }
 
   /** Within the margin the old token still works, so a failed refresh need not stop the call. */
-  private async renewEarly(grant: Grant): Promise<Grant> {
-    const isStillValid = () => Date.now() < (grant.tokens.expiresAt ?? 0);
-    return this.renew(grant).catch((error: unknown) => {
-      if (error instanceof ProviderError && isStillValid()) return grant;
+  private async renewEarly(opened: OpenConnection): Promise<OpenConnection> {
+    const isStillValid = () => Date.now() < (opened.tokens.expiresAt ?? 0);
+    return this.renew(opened).catch((error: unknown) => {
+      if (error instanceof ProviderError && isStillValid()) return opened;
       throw error;
     });
   }
 
-  private async renewAlone({ connection: { organizationId, id, version } }: Grant): Promise<Grant> {
+  private async renewAlone({
+    connection: { organizationId, id, version },
+  }: OpenConnection): Promise<OpenConnection> {
     // Whoever held the lock before may have done the work, and used up the token that we saw.
-    const grant = await this.read(organizationId, id);
-    const { connection } = grant;
-    if (connection.version !== version && !isDue(grant.tokens)) return grant;
+    const opened = await this.read(organizationId, id);
+    const { connection } = opened;
+    if (connection.version !== version && !isDue(opened.tokens)) return opened;
 
     await this.database.sqlInTenant(organizationId, (tx) => claimRefresh(tx, connection));
-    const outcome = await newTokens(grant).catch((error: unknown) => {
+    const outcome = await newTokens(opened).catch((error: unknown) => {
       if (error instanceof ProviderError) return error;
       throw error;
     });
     const result = outcome instanceof ProviderError ? outcome.code : 'renewed';
-    refreshes.inc({ provider: grant.provider.id, outcome: result });
+    refreshes.inc({ provider: opened.provider.id, outcome: result });
     const save = async (tx: Tx) => {
       if (!(outcome instanceof ProviderError))
         return this.store.saveTokens(tx, connection, outcome);
@@ -141,7 +143,12 @@ export class TokenVault {
 
 const unusable = (cause: string) => new ProviderError('needs_connection', cause);
 
-async function newTokens({ connection, provider, endpoint, tokens }: Grant): Promise<Tokens> {
+async function newTokens({
+  connection,
+  provider,
+  endpoint,
+  tokens,
+}: OpenConnection): Promise<Tokens> {
   if (isClientGrant(connection.grant)) return endpoint.clientCredentials();
   if (tokens.refreshToken) return endpoint.refresh(tokens.refreshToken, tokens.redirectUri);
   throw unusable(

@@ -11,7 +11,7 @@ import { Config, MEGABYTE } from '../platform/config/config.js';
 import { Database } from '../platform/database/database.js';
 import { bytes, query, sql, type SqlTx, valuesOf } from '../platform/database/sql.js';
 import { Refusal } from '../platform/errors.js';
-import { Keyring } from '../platform/keyring/keyring.js';
+import { Keyring, sealedIn } from '../platform/keyring/keyring.js';
 import type { Scratch } from '../platform/scratch.js';
 import type { Inspection } from './processing/document-processor.js';
 
@@ -38,11 +38,7 @@ export interface Placement {
   keepUntil: Date | null;
 }
 
-const sealedAt = (organizationId: string, rowId: string) => ({
-  organizationId,
-  rowId,
-  field: 'document_chunks.content',
-});
+const sealedAt = sealedIn('document_chunks.content');
 
 export function documentGone(): Refusal {
   return new Refusal('document_gone', 'That document has been deleted. Upload it again.', {
@@ -81,7 +77,7 @@ export class DocumentStore {
     let position = 0;
     for await (const chunk of chunksOfFile(path, facts.size)) {
       const id = `${document.id}/${position++}`;
-      const content = this.keyring.seal(chunk, sealedAt(organizationId, id));
+      const content = this.keyring.seal(chunk, sealedAt({ organizationId, id }));
       await tx.$executeRaw`INSERT INTO document_chunks ${valuesOf({ id, documentId: document.id, content })}`;
     }
     return document;
@@ -131,7 +127,7 @@ export class DocumentStore {
     if (slices.length === 0) throw documentGone();
     return this.keyring.open(
       Buffer.concat(slices.map(({ slice }) => slice)),
-      sealedAt(organizationId, id),
+      sealedAt({ organizationId, id }),
     );
   }
 

@@ -9,7 +9,7 @@ import type { Caller } from '../platform/actor.js';
 import { Database } from '../platform/database/database.js';
 import { query, sql } from '../platform/database/sql.js';
 import { tidyText } from '../platform/input.js';
-import { Keyring } from '../platform/keyring/keyring.js';
+import { Keyring, sealedIn } from '../platform/keyring/keyring.js';
 import { randomSecret } from '../platform/secrets.js';
 import { fromNow, HOUR } from '../platform/time.js';
 import { renewSessionId, saveSession } from '../platform/web/session.js';
@@ -24,11 +24,7 @@ declare module 'express-session' {
 
 const LIFETIME = 12 * HOUR;
 
-const idTokenAt = (organizationId: string, rowId: string) => ({
-  organizationId,
-  rowId,
-  field: 'logins.idToken',
-});
+const idTokenAt = sealedIn('logins.idToken');
 
 const callerRow = z.object({
   id: z.string(),
@@ -71,7 +67,7 @@ export class LoginsService {
           userAgent: tidyText(request.get('user-agent') ?? '', 300),
           subject: sso?.subject,
           sid: sso?.sid,
-          idToken: sso && this.keyring.seal(sso.idToken, idTokenAt(organizationId, id)),
+          idToken: sso && this.keyring.seal(sso.idToken, idTokenAt({ organizationId, id })),
           authorityIds,
           expiresAt: fromNow(LIFETIME),
         },
@@ -100,7 +96,7 @@ export class LoginsService {
     logins.delete(caller.slug);
     await this.renew(request, logins);
     if (!login?.idToken) return undefined;
-    return this.keyring.open(login.idToken, idTokenAt(organizationId, id)).toString();
+    return this.keyring.open(login.idToken, idTokenAt({ organizationId, id })).toString();
   }
 
   /** Read afresh on every request, so that a removal or a new role counts at once. */

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import type { Partner } from '../generated/prisma/client.js';
-import { Keyring } from '../platform/keyring/keyring.js';
+import { Keyring, sealedIn } from '../platform/keyring/keyring.js';
 import { sha256 } from '../platform/secrets.js';
 import { issueTenantToken, parseTenantToken } from '../platform/tenant-token.js';
 import { SECRET_PREFIX } from './signature.js';
@@ -12,11 +12,8 @@ const KEY_PREFIX = 'platen_';
 
 type Row = Pick<Partner, 'organizationId' | 'id'>;
 
-const sealedAt = ({ organizationId, id }: Row, column: 'secrets' | 'eventUrl') => ({
-  organizationId,
-  rowId: id,
-  field: `partners.${column}`,
-});
+const secretsAt = sealedIn('partners.secrets');
+const eventUrlAt = sealedIn('partners.eventUrl');
 
 export function parseApiKey(key: string): { organizationId: string; hash: string } | undefined {
   const token = parseTenantToken(key.slice(KEY_PREFIX.length));
@@ -35,7 +32,7 @@ export class PartnerSecrets {
     const secrets = oldSecret ? [webhookSecret, oldSecret] : [webhookSecret];
     const columns = {
       keyHash: sha256(apiKey),
-      secrets: this.keyring.sealJson(secrets, sealedAt(partner, 'secrets')),
+      secrets: this.keyring.sealJson(secrets, secretsAt(partner)),
       issuedAt: new Date(),
     };
     return { apiKey, webhookSecret, columns };
@@ -43,18 +40,18 @@ export class PartnerSecrets {
 
   /** Those in force now, the newest first. */
   webhookSecrets(partner: Partner): string[] {
-    const at = sealedAt(partner, 'secrets');
+    const at = secretsAt(partner);
     const secrets = this.keyring.openJson(partner.secrets, at, z.array(z.string()));
     const overlaps = partner.overlapEndsAt !== null && partner.overlapEndsAt > new Date();
     return overlaps ? secrets : secrets.slice(0, 1);
   }
 
   sealEventUrl(partner: Row, url: string) {
-    return this.keyring.seal(url, sealedAt(partner, 'eventUrl'));
+    return this.keyring.seal(url, eventUrlAt(partner));
   }
 
   eventUrl(partner: Partner): string | undefined {
     if (!partner.eventUrl) return undefined;
-    return this.keyring.open(partner.eventUrl, sealedAt(partner, 'eventUrl')).toString();
+    return this.keyring.open(partner.eventUrl, eventUrlAt(partner)).toString();
   }
 }

@@ -39,6 +39,10 @@ export function line(what: string, maxLength: number) {
     .regex(/^\P{Cc}*$/u, `Keep ${what} to one line of plain text.`);
 }
 
+export function wholeNumber(min: number, max: number, error: string) {
+  return z.coerce.number(error).int(error).min(min, error).max(max, error);
+}
+
 /** Forms send an untouched field as an empty string. */
 export function optional<T extends z.ZodType>(schema: T) {
   return z.preprocess(

@@ -10,7 +10,7 @@ import {
   type SqlTx,
   valuesOf,
 } from '../platform/database/sql.js';
-import { Keyring } from '../platform/keyring/keyring.js';
+import { Keyring, sealedIn } from '../platform/keyring/keyring.js';
 import { jobsEnded } from '../platform/operations/metrics.js';
 import { defineTask, enqueue, type EnqueueOptions, rowRef } from '../platform/queue/task.js';
 import { sha256 } from '../platform/secrets.js';
@@ -35,11 +35,7 @@ export interface JobChange {
 
 type Listener = (tx: SqlTx, job: Job) => Promise<void>;
 
-const sealedAt = ({ organizationId, id }: Job) => ({
-  organizationId,
-  rowId: id,
-  field: 'jobs.vendorJob',
-});
+const sealedAt = sealedIn('jobs.vendorJob');
 
 /** The only code that writes a job. Its timeline and its next step commit with each change. */
 @Injectable()

@@ -23,8 +23,7 @@ export async function startWorld(settings: Record<string, string> = {}) {
     const ezeepClient = ezeep.oauth.addClient({ redirectUris: [`${url}/ezeep/callback`] });
     const epsonClient = epson.addClient({ redirectUris: [`${url}/epson/callback`] });
     return {
-      EZEEP_ACCOUNT_URL: ezeep.urls.account,
-      EZEEP_PRINT_URL: ezeep.urls.print,
+      ...ezeep.environment,
       EZEEP_CLIENT_ID: ezeepClient.id,
       EZEEP_CLIENT_SECRET: ezeepClient.secret,
       EPSON_AUTH_URL: epson.urls.auth,

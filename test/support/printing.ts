@@ -17,9 +17,7 @@ export async function startPrintingPortal(
   const ezeep = await startEzeep({ tray });
   const client = ezeep.oauth.addClient();
   const portal = await startPortal({
-    EZEEP_ACCOUNT_URL: ezeep.urls.account,
-    EZEEP_PRINT_URL: ezeep.urls.print,
-    EZEEP_API_URL: ezeep.urls.api,
+    ...ezeep.environment,
     EZEEP_CLIENT_ID: client.id,
     EZEEP_CLIENT_SECRET: client.secret,
     ...settings,

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Caller } from '../../platform/actor.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
-import { Keyring } from '../../platform/keyring/keyring.js';
+import { Keyring, sealedIn } from '../../platform/keyring/keyring.js';
 import { issueTenantToken } from '../../platform/tenant-token.js';
 import { fromNow, MINUTE } from '../../platform/time.js';
 
@@ -16,11 +16,7 @@ export interface StateBinding {
   verifier: string | undefined;
 }
 
-const sealedAt = (organizationId: string, stateHash: string) => ({
-  organizationId,
-  rowId: stateHash,
-  field: 'authorizations.codeVerifier',
-});
+const sealedAt = sealedIn('authorizations.codeVerifier');
 
 export function badState(): Refusal {
   return new Refusal(
@@ -41,7 +37,7 @@ export class StatesService {
   async issue({ organizationId, loginId }: Caller, { verifier, ...binding }: StateBinding) {
     const { token, hash } = issueTenantToken(organizationId);
     const codeVerifier = verifier
-      ? this.keyring.seal(verifier, sealedAt(organizationId, hash))
+      ? this.keyring.seal(verifier, sealedAt({ organizationId, id: hash }))
       : null;
     await this.database.inTenant(organizationId, (tx) =>
       tx.authorization.create({
@@ -60,7 +56,8 @@ export class StatesService {
       if (!state || count === 0) throw badState();
       const { provider, clientKey, orgWide, codeVerifier } = state;
       const opened =
-        codeVerifier && this.keyring.open(codeVerifier, sealedAt(organizationId, stateHash));
+        codeVerifier &&
+        this.keyring.open(codeVerifier, sealedAt({ organizationId, id: stateHash }));
       return { provider, clientKey, orgWide, verifier: opened?.toString() };
     });
   }

@@ -1,14 +1,10 @@
 import type { Pairing } from '../../generated/prisma/client.js';
-import type { Keyring } from '../../platform/keyring/keyring.js';
+import { type Keyring, sealedIn } from '../../platform/keyring/keyring.js';
 import { type PairingOffer, pairingOffer } from '../../providers/oauth/pairing-adapter.js';
 
 type Row = Pick<Pairing, 'organizationId' | 'id'>;
 
-const sealedAt = ({ organizationId, id }: Row) => ({
-  organizationId,
-  rowId: id,
-  field: 'pairings.offer',
-});
+const sealedAt = sealedIn('pairings.offer');
 
 export function sealOffer(keyring: Keyring, row: Row, offer: PairingOffer) {
   return keyring.sealJson(offer, sealedAt(row));

@@ -3,7 +3,7 @@ import type { Request } from 'express';
 import { z } from 'zod';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
-import { Keyring } from '../../platform/keyring/keyring.js';
+import { Keyring, sealedIn } from '../../platform/keyring/keyring.js';
 import { randomSecret, sha256 } from '../../platform/secrets.js';
 import { parseTenantToken } from '../../platform/tenant-token.js';
 import { fromNow, MINUTE } from '../../platform/time.js';
@@ -24,11 +24,7 @@ const attemptSchema = z.object({
 export type Attempt = z.output<typeof attemptSchema>;
 export type Purpose = Attempt['purpose'];
 
-const sealedAt = (organizationId: string, rowId: string) => ({
-  organizationId,
-  rowId,
-  field: 'sso_attempts.contents',
-});
+const sealedAt = sealedIn('sso_attempts.contents');
 
 export function badState(): Refusal {
   return new Refusal(
@@ -55,7 +51,7 @@ export class AttemptsService {
     const data = {
       stateHash,
       browserHash: sha256(request.session.browserSecret),
-      contents: this.keyring.sealJson(attempt, sealedAt(organizationId, stateHash)),
+      contents: this.keyring.sealJson(attempt, sealedAt({ organizationId, id: stateHash })),
       expiresAt: fromNow(LIFETIME),
     };
     await this.database.inTenant(organizationId, (tx) => tx.ssoAttempt.create({ data }));
@@ -77,6 +73,10 @@ export class AttemptsService {
       if (!row || count === 0) throw badState();
       return row;
     });
-    return this.keyring.openJson(contents, sealedAt(organizationId, state.hash), attemptSchema);
+    return this.keyring.openJson(
+      contents,
+      sealedAt({ organizationId, id: state.hash }),
+      attemptSchema,
+    );
   }
 }

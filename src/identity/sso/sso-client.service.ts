@@ -7,7 +7,7 @@ import type { Actor } from '../../platform/actor.js';
 import { Database, type Tx } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
 import { InvalidInput, parseInput } from '../../platform/input.js';
-import { Keyring } from '../../platform/keyring/keyring.js';
+import { Keyring, sealedIn } from '../../platform/keyring/keyring.js';
 import { type RateLimit, RateLimits } from '../../platform/rate-limits.js';
 import { lockSignIns, SSO } from '../sign-in-rules.js';
 import { clientForm, issuerCandidates } from './client-form.js';
@@ -24,11 +24,7 @@ const SAVES: RateLimit = {
 /** An admin keeps the login that makes a change, so that a mistake can be put right. */
 type Editor = Actor & { loginId?: string };
 
-const secretAt = (organizationId: string) => ({
-  organizationId,
-  rowId: organizationId,
-  field: 'sso_settings.clientSecret',
-});
+const secretAt = (id: string) => sealedIn('sso_settings.clientSecret')({ organizationId: id, id });
 
 export function notSetUp(): Refusal {
   return new Refusal('no_sso', 'This organization has not set up single sign-on.', { status: 409 });

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { JobStatus } from '../../generated/prisma/client.js';
-import { optional } from '../../platform/input.js';
+import { optional, wholeNumber } from '../../platform/input.js';
 import { capabilitiesSchema, CHOICES } from '../../providers/printing/capabilities.js';
 
 const LIMIT = 'Give "limit" as a whole number from 1 to 100.';
@@ -15,7 +15,7 @@ export const createJobHeaders = z.object({
 
 export const listJobsQuery = z.strictObject({
   cursor: optional(z.string('Give "cursor" once.')).describe('The `next` of the page before.'),
-  limit: optional(z.coerce.number(LIMIT).int(LIMIT).min(1, LIMIT).max(100, LIMIT)).describe(
+  limit: optional(wholeNumber(1, 100, LIMIT)).describe(
     'Jobs on a page: from 1 to 100, and 20 by default.',
   ),
   status: optional(

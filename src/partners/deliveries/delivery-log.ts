@@ -5,7 +5,7 @@ import { Database, type Tx } from '../../platform/database/database.js';
 import { type SqlTx, valuesOf } from '../../platform/database/sql.js';
 import { Refusal } from '../../platform/errors.js';
 import { tidyText } from '../../platform/input.js';
-import { Keyring } from '../../platform/keyring/keyring.js';
+import { Keyring, sealedIn } from '../../platform/keyring/keyring.js';
 import { DAY, fromNow, HOUR } from '../../platform/time.js';
 
 export const KEPT_DAYS = 30;
@@ -35,11 +35,7 @@ const newRow = ({ organizationId, partnerId, name }: Party) => ({
   expiresAt: fromNow(KEPT_DAYS * DAY),
 });
 
-const sealedAt = ({ organizationId, id }: DeliveryRef) => ({
-  organizationId,
-  rowId: id,
-  field: 'deliveries.body',
-});
+const sealedAt = sealedIn('deliveries.body');
 
 /** Writes deliveries, and alone seals and opens their bodies. */
 @Injectable()

@@ -33,6 +33,15 @@ export interface SealContext {
   field: string;
 }
 
+/** Gives the place of each row's value in this column. `id` is the row's primary key. */
+export function sealedIn(field: string) {
+  return ({ organizationId, id }: { organizationId: string; id: string }): SealContext => ({
+    organizationId,
+    rowId: id,
+    field,
+  });
+}
+
 export class SealError extends PlatenError {
   constructor(
     override readonly code: 'unknown_key' | 'malformed' | 'does_not_open',

@@ -6,7 +6,7 @@ import type { Document } from '../../generated/prisma/client.js';
 import type { Caller } from '../../platform/actor.js';
 import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
-import { optional, tidyText } from '../../platform/input.js';
+import { isId, optional, tidyText } from '../../platform/input.js';
 import { withScratch } from '../../platform/scratch.js';
 import type { IncomingFile } from '../../platform/web/uploads.js';
 import { about, MAX_FILES, onlyRefusal, reworded, selectedIds } from './print-form.js';
@@ -94,7 +94,7 @@ export class DraftsService {
 
   /** A scan or a printed document is not the print page's to delete, and stays. */
   async discard(caller: Caller, ids: string[]): Promise<void> {
-    const id = { in: ids.filter((it) => z.guid().safeParse(it).success) };
+    const id = { in: ids.filter(isId) };
     await this.database.inTenant(caller.organizationId, (tx) =>
       tx.document.deleteMany({ where: { id, ownerId: caller.id, origin: 'draft' } }),
     );

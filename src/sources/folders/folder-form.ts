@@ -5,7 +5,7 @@ import { LIMITS } from '../../documents/processing/limits.js';
 import type { Actor } from '../../platform/actor.js';
 import type { Tx } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
-import { optional, parseInput } from '../../platform/input.js';
+import { optional, parseInput, wholeNumber } from '../../platform/input.js';
 import { type OfferedChoice, offerChoices } from '../../printing/pages/offered-choices.js';
 import { settingsFor } from '../../printing/policy.js';
 import { type Printer, PrintersService } from '../../printing/printers.service.js';
@@ -17,7 +17,7 @@ const FLOOD_LIMIT = { usual: 20, max: 200 };
 const LIMIT = `Enter a number of files from 1 to ${FLOOD_LIMIT.max}.`;
 const formSchema = askedSettings.extend({
   printer: z.string('Choose a printer.'),
-  floodLimit: optional(z.coerce.number(LIMIT).int(LIMIT).min(1, LIMIT).max(FLOOD_LIMIT.max, LIMIT)),
+  floodLimit: optional(wholeNumber(1, FLOOD_LIMIT.max, LIMIT)),
 });
 const printerField = z.object({ printer: z.string().optional() }).catch({});
 

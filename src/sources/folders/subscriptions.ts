@@ -3,17 +3,13 @@ import { Injectable } from '@nestjs/common';
 import type { FolderSubscription } from '../../generated/prisma/client.js';
 import { Config } from '../../platform/config/config.js';
 import type { Tx } from '../../platform/database/database.js';
-import { Keyring } from '../../platform/keyring/keyring.js';
+import { Keyring, sealedIn } from '../../platform/keyring/keyring.js';
 import { randomSecret, sha256 } from '../../platform/secrets.js';
 import type { Client } from '../../providers/provider.js';
 import { registrationSchema } from '../../providers/watching/watch-adapter.js';
 import { checkSoon, subscribeNow, type Target } from './tasks.js';
 
-const sealedAt = ({ organizationId, id }: Target) => ({
-  organizationId,
-  rowId: id,
-  field: 'folder_subscriptions.secret',
-});
+const sealedAt = sealedIn('folder_subscriptions.secret');
 
 /** It covers the client, so that one client's notifications never concern another's connections. */
 export function hashAccount(provider: string, { mode, clientId }: Client, accountId: string) {

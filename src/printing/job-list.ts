@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { JobStatus } from '../generated/prisma/client.js';
-import { andIf, select, sql, type SqlTx } from '../platform/database/sql.js';
+import { andIf, containing, select, sql, type SqlTx } from '../platform/database/sql.js';
 import { Refusal } from '../platform/errors.js';
 import { isOpen } from './job-status.js';
 import { jobRow } from './rows.js';
@@ -52,7 +52,7 @@ export async function pageOfJobs(
           ${andIf(last, sql`("createdAt", id) < (${last?.createdAt}::timestamptz, ${last?.id}::uuid)`)}
           ${andIf(statuses?.every(isOpen), sql`"endedAt" IS NULL`)}
           ${andIf(statuses, sql`status = ANY(${statuses}::"JobStatus"[])`)}
-          ${andIf(search, sql`strpos(lower(name), lower(${search})) > 0`)}
+          ${andIf(search, containing(sql`name`, search))}
         ORDER BY "createdAt" DESC, id DESC LIMIT ${limit + 1}`,
   );
   const end = rows.length > limit ? rows[limit - 1] : undefined;

@@ -2,14 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { AUDIT_AREAS } from '../../audit/record-audit.js';
-import { Prisma } from '../../generated/prisma/client.js';
 import type { Actor, Caller } from '../../platform/actor.js';
 import { Database } from '../../platform/database/database.js';
+import { andIf, containing, select, sql } from '../../platform/database/sql.js';
 import { optional, parseInput } from '../../platform/input.js';
 import { RateLimits } from '../../platform/rate-limits.js';
 import { csvFile, type CsvRow, EXPORTS } from '../csv.js';
 import { day, IN_ORDER, inOrder, nextDay, startOf, zone } from '../days.js';
-import { literally, searchText } from '../search.js';
+import { searchText } from '../search.js';
 
 const PAGE_SIZE = 50;
 const EXPORT_BATCH = 2000;
@@ -28,7 +28,7 @@ const auditFilter = z
   .refine(inOrder, IN_ORDER);
 
 const auditEntry = z.object({
-  id: z.bigint().transform(String),
+  id: z.string(),
   createdAt: z.date(),
   action: z.string(),
   summary: z.string(),
@@ -84,28 +84,24 @@ export class AuditLog {
     } while (cursor);
   }
 
-  private async read({ organizationId }: Actor, filter: AuditFilter, limit: number) {
-    const where = [Prisma.sql`"organizationId" = ${organizationId}::uuid`, ...conditions(filter)];
-    const rows = await this.database.inTenant(
-      organizationId,
-      (tx) => tx.$queryRaw`
-        SELECT id, "createdAt", action, summary, "actorKind", "actorId", "actorName"
-        FROM audit_events WHERE ${Prisma.join(where, ' AND ')}
-        ORDER BY "createdAt" DESC, id DESC LIMIT ${limit}`,
+  private read({ organizationId }: Actor, filter: AuditFilter, limit: number) {
+    const { area, who, q, from, to, zone, cursor } = filter;
+    const start = from && startOf(from, zone).toJSDate();
+    const end = to && nextDay(startOf(to, zone)).toJSDate();
+    const last = sql`SELECT "createdAt", id FROM audit_events WHERE id = ${cursor}::bigint`;
+    return this.database.readInTenant(organizationId, (tx) =>
+      select(
+        tx,
+        auditEntry,
+        sql`FROM audit_events WHERE "organizationId" = ${organizationId}::uuid
+              ${andIf(area, sql`starts_with(action, ${area}::text || '.')`)}
+              ${andIf(who, containing(sql`"actorName"`, who))}
+              ${andIf(q, containing(sql`summary`, q))}
+              ${andIf(start, sql`"createdAt" >= ${start}`)}
+              ${andIf(end, sql`"createdAt" < ${end}`)}
+              ${andIf(cursor, sql`("createdAt", id) < (${last})`)}
+            ORDER BY "createdAt" DESC, id DESC LIMIT ${limit}`,
+      ),
     );
-    return z.array(auditEntry).parse(rows);
-  }
-}
-
-function* conditions({ area, who, q, from, to, zone, cursor }: AuditFilter) {
-  const { sql } = Prisma;
-  if (area) yield sql`starts_with(action, ${`${area}.`})`;
-  if (who) yield sql`"actorName" ILIKE ${`%${literally(who)}%`}`;
-  if (q) yield sql`summary ILIKE ${`%${literally(q)}%`}`;
-  if (from) yield sql`"createdAt" >= ${startOf(from, zone).toUTC().toISO()}::timestamptz`;
-  if (to) yield sql`"createdAt" < ${nextDay(startOf(to, zone)).toUTC().toISO()}::timestamptz`;
-  if (cursor) {
-    yield sql`("createdAt", id) <
-      (SELECT "createdAt", id FROM audit_events WHERE id = ${cursor}::bigint)`;
   }
 }

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { DisconnectService } from '../../connections/disconnect.service.js';
-import { Prisma } from '../../generated/prisma/client.js';
 import { operatorIn } from '../../platform/actor.js';
 import { Database } from '../../platform/database/database.js';
+import { sql } from '../../platform/database/sql.js';
 import { forgetSessions, forgetTasks } from './leftovers.js';
 import { OperatorService } from './operator.service.js';
 
@@ -60,8 +60,8 @@ export class OrganizationDeletion {
   /** Left to the cascade, years of jobs would outlast the time limit of one transaction. */
   private async deleteInBatches(id: string): Promise<void> {
     for (const [table, size] of [
-      [Prisma.sql`jobs`, JOBS_AT_A_TIME],
-      [Prisma.sql`documents`, DOCUMENTS_AT_A_TIME],
+      [sql`jobs`, JOBS_AT_A_TIME],
+      [sql`documents`, DOCUMENTS_AT_A_TIME],
     ] as const) {
       const deleteSome = () =>
         this.database.inTenant(

@@ -5,7 +5,7 @@ import type { PolicyRule } from '../../generated/prisma/client.js';
 import type { Actor } from '../../platform/actor.js';
 import { Database, takeTurns, type Tx } from '../../platform/database/database.js';
 import { optional, parseInput } from '../../platform/input.js';
-import { wholeNumber } from './whole-number.js';
+import { countField } from './count-field.js';
 
 export interface Rules {
   maxCopies: number | null;
@@ -25,7 +25,7 @@ const LABELS = [
 
 const rule = z.enum(['off', 'default', 'force'], 'Choose one of the three.').default('off');
 const limit = (what: string, max: number) =>
-  optional(wholeNumber(what, max)).transform((value) => value ?? null);
+  optional(countField(what, max)).transform((value) => value ?? null);
 
 const rulesForm = z.object({
   mono: rule,

@@ -7,11 +7,11 @@ import type { Actor } from '../../platform/actor.js';
 import { Config, MEGABYTE } from '../../platform/config/config.js';
 import { Database, type Tx } from '../../platform/database/database.js';
 import { parseInput } from '../../platform/input.js';
-import { wholeNumber } from './whole-number.js';
+import { countField } from './count-field.js';
 
 const MAX_HOURS = 90 * 24;
 
-const retentionForm = z.object({ retentionHours: wholeNumber('the hours', MAX_HOURS) });
+const retentionForm = z.object({ retentionHours: countField('the hours', MAX_HOURS) });
 
 export interface Storage {
   retentionHours: number;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { Prisma } from '../../generated/prisma/client.js';
 import type { Tx } from '../../platform/database/database.js';
+import { sql } from '../../platform/database/sql.js';
 import type { Period, Span } from './period.js';
 
 const sum = z.bigint().transform(Number);
@@ -8,13 +8,13 @@ const tally = z.object({ jobs: sum, pages: sum, colorPages: sum });
 
 export type Tally = z.infer<typeof tally>;
 
-const TALLY = Prisma.sql`
+const TALLY = sql`
   count(*) AS jobs, sum("totalPages") AS pages,
   coalesce(sum("totalPages") FILTER (WHERE settings #>> '{choices,color}' = 'color'), 0) AS "colorPages"`;
 
 /** The jobs that count against an allowance, so that the two figures agree. */
 function counted(organizationId: string, { start, end }: Span) {
-  return Prisma.sql`
+  return sql`
     jobs WHERE "organizationId" = ${organizationId}::uuid
       AND "createdAt" >= ${start.toISOString()}::timestamptz
       AND "createdAt" < ${end.toISOString()}::timestamptz

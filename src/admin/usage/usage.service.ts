@@ -6,7 +6,7 @@ import { Catalog } from '../../providers/catalog.js';
 import { csvFile, type CsvRow, EXPORTS } from '../csv.js';
 import { type Period, readPeriod, type Span } from './period.js';
 import { breakDown, linesOf, type Tally } from './usage-queries.js';
-import { type VendorReport, vendorReports } from './vendor-reports.js';
+import { type ReportedUsage, reportedUsage } from './reported-usage.js';
 
 export interface Share extends Tally {
   name: string;
@@ -20,7 +20,7 @@ export interface Usage {
   days: { day: string; pages: number }[];
   requesters: Share[];
   printers: Share[];
-  reported: VendorReport[];
+  reported: ReportedUsage[];
 }
 
 @Injectable()
@@ -108,9 +108,9 @@ export class UsageService {
     return csvFile(`${slug}-${name}-${from}-to-${to}`, [`Day (${zone})`, ...header], rows());
   }
 
-  private async reported(organizationId: string, span: Span): Promise<VendorReport[]> {
+  private async reported(organizationId: string, span: Span): Promise<ReportedUsage[]> {
     const reports = await this.database.inTenant(organizationId, (tx) =>
-      vendorReports(tx, organizationId, span),
+      reportedUsage(tx, organizationId, span),
     );
     return reports.map((it) => ({ ...it, provider: this.catalog.get(it.provider).name }));
   }

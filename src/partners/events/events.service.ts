@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { z } from 'zod';
-import { type Job, type Partner, Prisma } from '../../generated/prisma/client.js';
-import type { SqlTx } from '../../platform/database/sql.js';
+import type { Job, Partner } from '../../generated/prisma/client.js';
+import { query, sql, type SqlTx } from '../../platform/database/sql.js';
 import { defineTask, enqueue, type EnqueueOptions, rowRef } from '../../platform/queue/task.js';
 import { JobLedger } from '../../printing/job-ledger.js';
 import { DeliveryLog, type DeliveryRef, partyOf } from '../deliveries/delivery-log.js';
@@ -32,9 +32,12 @@ export function enqueueEvent(
   return enqueue(tx, eventTask, payload, { key: id, line, ...options });
 }
 
-const partnerState = z.array(
-  z.object({ name: z.string(), isSlow: z.boolean(), revoked: z.boolean(), listens: z.boolean() }),
-);
+const partnerState = z.object({
+  name: z.string(),
+  isSlow: z.boolean(),
+  revoked: z.boolean(),
+  listens: z.boolean(),
+});
 
 /** Makes an event in the transaction that changes a partner's job. */
 @Injectable()
@@ -58,10 +61,11 @@ export class EventsService implements OnModuleInit {
     const { organizationId, requesterId: id } = job;
     const isNew = job.version === 0;
     // An upload can outlast its key. With the lock, a revocation either sees the job or stops it.
-    const [partner] = partnerState.parse(
-      await tx.$queryRaw`
-        SELECT name, "isSlow", "revokedAt" IS NOT NULL AS revoked, "eventUrl" IS NOT NULL AS listens
-        FROM partners WHERE id = ${id}::uuid ${isNew ? Prisma.sql`FOR SHARE` : Prisma.empty}`,
+    const [partner] = await query(
+      tx,
+      partnerState,
+      sql`SELECT name, "isSlow", "revokedAt" IS NOT NULL AS revoked, "eventUrl" IS NOT NULL AS listens
+          FROM partners WHERE id = ${id}::uuid ${isNew ? sql`FOR SHARE` : sql``}`,
     );
     if (isNew && partner?.revoked) throw partnerRevoked(401);
     if (partner?.listens) await this.add(tx, { ...partner, organizationId, id }, jobEvent(job));

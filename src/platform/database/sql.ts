@@ -56,6 +56,11 @@ export function andIf(isWanted: unknown, condition: Sql): Sql {
   return isWanted ? sql`AND ${condition}` : Prisma.empty;
 }
 
+/** A search that ignores case, and in which no character is a wildcard. */
+export function containing(column: Sql, text: string | undefined): Sql {
+  return sql`strpos(lower(${column}), lower(${text})) > 0`;
+}
+
 function given(data: object) {
   const entries = Object.entries(data).filter(([, value]) => value !== undefined);
   return {

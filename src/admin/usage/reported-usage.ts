@@ -2,7 +2,7 @@ import type { Tx } from '../../platform/database/database.js';
 import type { Span } from './period.js';
 
 /** What providers say was printed. It overlaps Platen's jobs, and no id ties the two together. */
-export async function vendorReports(tx: Tx, organizationId: string, { start, end }: Span) {
+export async function reportedUsage(tx: Tx, organizationId: string, { start, end }: Span) {
   const groups = await tx.usageReport.groupBy({
     by: ['provider', 'printerName', 'userName'],
     where: { organizationId, succeeded: true, printedAt: { gte: start, lt: end } },
@@ -18,4 +18,4 @@ export async function vendorReports(tx: Tx, organizationId: string, { start, end
   }));
 }
 
-export type VendorReport = Awaited<ReturnType<typeof vendorReports>>[number];
+export type ReportedUsage = Awaited<ReturnType<typeof reportedUsage>>[number];

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 /** A form's count from 1 up. `what` completes "Enter …". */
-export function wholeNumber(what: string, max: number) {
+export function countField(what: string, max: number) {
   const error = `Enter ${what} as a whole number from 1 to ${max.toLocaleString('en')}.`;
   return z
     .string(error)

@@ -61,7 +61,7 @@ test('a web instance only queues, a worker only prints, and the metrics show bot
   await worker.close();
 });
 
-test('frees the tasks of a dead worker, and one that a living worker claimed but never saw', async () => {
+test('frees the tasks of a dead worker, one that a living worker never saw, and a line locked for none', async () => {
   const task = defineTask({ name: 'test.note', lane: 'background', payload: z.string() });
   const ran: string[] = [];
   const worker = await portal.instance();
@@ -79,12 +79,18 @@ test('frees the tasks of a dead worker, and one that a living worker claimed but
       pool,
     );
   }
+  await portal.sql(`
+    INSERT INTO graphile_worker._private_job_queues (queue_name, locked_by, locked_at)
+    VALUES ('abandoned', '${living}', now() - interval '1 minute')`);
+  await worker.app
+    .get(Database)
+    .inTenant('', (tx) => enqueue(tx, task, 'in line', { line: 'abandoned' }));
   await until(async () => {
     // Stands in for the wait until a pool that has stopped reporting counts as dead.
     await portal.sql(`DELETE FROM queue_workers WHERE "seenAt" < now() - interval '4 seconds'`);
-    return ran.length === 2;
+    return ran.length === 3;
   });
-  expect(ran.sort()).toEqual(['pool-dead', living].sort());
+  expect(ran.sort()).toEqual(['pool-dead', living, 'in line'].sort());
   await worker.close();
 });
 

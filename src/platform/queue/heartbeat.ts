@@ -47,6 +47,14 @@ export class Heartbeat {
     const dead = rows.filter(({ lives }) => !lives).map(({ pool }) => pool);
     if (dead.length > 0)
       await this.pool.query('SELECT graphile_worker.force_unlock_workers($1)', [dead]);
+    // One that was only presumed dead deletes its task in the end, under the new owner's line lock.
+    await this.pool.query(
+      `UPDATE graphile_worker._private_job_queues line SET locked_by = NULL, locked_at = NULL
+       WHERE locked_at < now() - $1::interval AND NOT EXISTS (
+         SELECT FROM graphile_worker._private_jobs
+         WHERE job_queue_id = line.id AND locked_by = line.locked_by)`,
+      [PRESUMED_DEAD],
+    );
 
     // A living pool can lock a task that it never sees, when the reply to its claim is lost.
     const suspects = new Set<string>();

@@ -69,7 +69,7 @@ export class ConnectionStore {
         version: { increment: 1 },
         status: 'active',
         problem: null,
-        refreshStartedAt: null,
+        refreshingAt: null,
       },
     });
     if (count > 0) await this.scheduleKeepAlive(tx, connection, tokens);
@@ -99,7 +99,7 @@ export class ConnectionStore {
   ) {
     await tx.connection.updateMany({
       where: { id },
-      data: { status, problem, tokens: null, version: { increment: 1 }, refreshStartedAt: null },
+      data: { status, problem, tokens: null, version: { increment: 1 }, refreshingAt: null },
     });
   }
 

@@ -32,8 +32,7 @@ export const connectionRow = z.object({
   problem: z.string().nullable(),
   tokens: bytes.nullable(),
   version: z.number(),
-  refreshStartedAt: z.date().nullable(),
-  refreshStartedBy: z.string().nullable(),
+  refreshingAt: z.date().nullable(),
   printersReadAt: z.date().nullable(),
   connectedAt: z.date(),
 }) satisfies z.ZodType<Connection>;

@@ -2,12 +2,12 @@ import { Injectable } from '@nestjs/common';
 import type { Connection } from '../generated/prisma/client.js';
 import { Database, persistently, type Tx } from '../platform/database/database.js';
 import { Locks } from '../platform/database/locks.js';
-import { select, sql, type SqlTx } from '../platform/database/sql.js';
+import { select, sql } from '../platform/database/sql.js';
 import { refreshes } from '../platform/operations/metrics.js';
 import { Outbound } from '../platform/outbound/outbound.js';
 import { Catalog } from '../providers/catalog.js';
 import { isClientGrant } from '../providers/oauth/oauth-facts.js';
-import { TOKEN_TIMEOUT_MS, type TokenEndpoint } from '../providers/oauth/token-endpoint.js';
+import type { TokenEndpoint } from '../providers/oauth/token-endpoint.js';
 import { isDue, type Tokens } from '../providers/oauth/tokens.js';
 import type { Client, Provider } from '../providers/provider.js';
 import { ProviderApi } from '../providers/provider-api.js';
@@ -15,6 +15,7 @@ import { ProviderError } from '../providers/provider-error.js';
 import { grantOf } from './client-key.js';
 import { ClientsService, turnedOff } from './clients.service.js';
 import { CLIENT_CHANGED, ConnectionStore } from './connection-store.js';
+import { withRefreshClaim } from './refresh-claim.js';
 import { connectionRow } from './rows.js';
 
 /** A connection as it was read at one moment. */
@@ -113,10 +114,14 @@ export class TokenVault {
   }: OpenConnection): Promise<OpenConnection> {
     // Whoever held the lock before may have done the work, and used up the token that we saw.
     const opened = await this.read(organizationId, id);
-    const { connection } = opened;
-    if (connection.version !== version && !isDue(opened.tokens)) return opened;
+    if (opened.connection.version !== version && !isDue(opened.tokens)) return opened;
+    await withRefreshClaim(this.database, opened.connection, () => this.refreshAndSave(opened));
+    return this.read(organizationId, id);
+  }
 
-    await this.database.sqlInTenant(organizationId, (tx) => claimRefresh(tx, connection));
+  private async refreshAndSave(opened: OpenConnection): Promise<void> {
+    const { connection } = opened;
+    const { organizationId, id, version } = connection;
     const outcome = await newTokens(opened).catch((error: unknown) => {
       if (error instanceof ProviderError) return error;
       throw error;
@@ -126,7 +131,7 @@ export class TokenVault {
     const save = async (tx: Tx) => {
       if (!(outcome instanceof ProviderError))
         return this.store.saveTokens(tx, connection, outcome);
-      await tx.connection.updateMany({ where: { id }, data: { refreshStartedAt: null } });
+      await tx.connection.updateMany({ where: { id, version }, data: { refreshingAt: null } });
       if (outcome.code === 'needs_connection')
         await this.store.markForReconnect(tx, connection, outcome.message);
     };
@@ -137,7 +142,6 @@ export class TokenVault {
       const code = outcome.code === 'provider_rejected' ? 'provider_unavailable' : outcome.code;
       throw new ProviderError(code, outcome.message, { retryAfterMs: outcome.retryAfterMs });
     }
-    return this.read(organizationId, id);
   }
 }
 
@@ -156,22 +160,4 @@ async function newTokens({
       ? `The certificate has expired, or ${provider.name} no longer accepts it.`
       : `The sign-in at ${provider.name} has expired.`,
   );
-}
-
-/**
- * The lock goes with its database connection, while its holder may live on and still be waiting for
- * the provider. So the row names the holder too, and others stand back while it may be alive: as
- * long as it has any connection, or if Postgres has restarted since.
- */
-async function claimRefresh(tx: SqlTx, { id, version }: Connection): Promise<void> {
-  const count = await tx.$executeRaw`
-    UPDATE connections
-    SET "refreshStartedAt" = now(), "refreshStartedBy" = current_setting('application_name')
-    WHERE id = ${id}::uuid AND version = ${version} AND (
-      "refreshStartedAt" > now() - ${TOKEN_TIMEOUT_MS + 5000} * interval '1 millisecond'
-      AND "refreshStartedBy" <> current_setting('application_name')
-      AND ("refreshStartedAt" < pg_postmaster_start_time()
-        OR "refreshStartedBy" IN (SELECT application_name FROM pg_stat_activity))
-    ) IS NOT TRUE`;
-  if (count === 0) throw new ProviderError('provider_unavailable', 'The sign-in is being renewed.');
 }

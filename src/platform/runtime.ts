@@ -4,7 +4,7 @@ import { SetupError } from './errors.js';
 import { checkKeys } from './keyring/check-keys.js';
 import { readOrCreateKeyFile } from './keyring/key-file.js';
 import { Keyring } from './keyring/keyring.js';
-import { processName } from './keyring/keys-in-use.js';
+import { serverName } from './keyring/keys-in-use.js';
 import type { Log } from './log.js';
 import { connectionConfig } from './postgres/connect.js';
 import { openEmbeddedPostgres } from './postgres/embedded.js';
@@ -46,7 +46,8 @@ export async function openRuntime(
     const keyring = new Keyring(PLATEN_KEYS ?? (await readOrCreateKeyFile(PLATEN_DATA_DIR)));
     const connection = await connectionConfig(postgres.url);
     const appliedMigrations = await migrate(connection);
-    database = new Database({ ...connection, application_name: processName(as, keyring) }, log);
+    const name = as === 'server' ? serverName(keyring) : 'platen command';
+    database = new Database({ ...connection, application_name: name }, log);
     await checkKeys(database, keyring);
     return { config, log, database, keyring, appliedMigrations, close };
   } catch (error) {

@@ -211,7 +211,7 @@ async function requireStillMember(tx: SqlTx, { kind, id }: Requester): Promise<v
 }
 
 /** Stops a stored document from expiring while the job is open. */
-async function keep(tx: SqlTx, document: Document): Promise<Document> {
+async function keep(tx: SqlTx, document: Document): Promise<Pick<Document, 'id' | 'name'>> {
   const count = await tx.$executeRaw`
     UPDATE documents SET "expiresAt" = NULL, origin = CASE origin WHEN 'draft' THEN 'job' ELSE origin END
     WHERE id = ${document.id}::uuid`;

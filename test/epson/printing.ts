@@ -173,16 +173,23 @@ export function printing() {
     expect(portal.tray.items).toEqual([]);
   });
 
-  test('takes back a job that an offline printer has not fetched by the deadline', async () => {
-    epson.setDevice(device, { connected: false });
-    const id = await print();
-    await handedOver(id);
-    const past = `now() - interval '2 days'`;
-    await portal.sql(`UPDATE jobs SET "createdAt" = ${past}, "sentAt" = ${past} WHERE id = $1`, id);
-    expect((await reaches(id, 'failed')).reason).toContain('so Platen canceled it');
-    epson.setDevice(device, { connected: true });
-    expect(portal.tray.items).toEqual([]);
-  });
+  test.each([0, Infinity])(
+    'takes back a job that an offline printer has not fetched by the deadline (%s failing status calls)',
+    async (times) => {
+      epson.setDevice(device, { connected: false });
+      const id = await print();
+      await handedOver(id);
+      if (times) epson.faults.fail('jobInfo', { times });
+      const past = `now() - interval '2 days'`;
+      await portal.sql(
+        `UPDATE jobs SET "createdAt" = ${past}, "sentAt" = ${past} WHERE id = $1`,
+        id,
+      );
+      expect((await reaches(id, 'failed')).reason).toContain('so Platen canceled it');
+      epson.setDevice(device, { connected: true });
+      expect(portal.tray.items).toEqual([]);
+    },
+  );
 
   test('says so when only the printer can still cancel', async () => {
     epson.setDevice(device, { trouble: 'media_jam' });

@@ -31,9 +31,7 @@ export async function killOutsideRefresh(world: World, index: number) {
   const server = world.servers[index];
   await until(async () => {
     server.signal('SIGSTOP');
-    const refreshing = await world.sql(
-      'SELECT FROM connections WHERE "refreshStartedAt" IS NOT NULL',
-    );
+    const refreshing = await world.sql('SELECT FROM connections WHERE "refreshingAt" IS NOT NULL');
     if (refreshing.length > 0) server.signal('SIGCONT');
     return refreshing.length === 0;
   }, 120_000);

@@ -90,20 +90,22 @@ describe('row-level security', () => {
     });
   });
 
-  test('keeps options from the URL, except a role or time zone', async () => {
+  test('keeps options from the URL, except a role, time zone or name', async () => {
     const url = new URL(await emptyDatabase());
     url.searchParams.set(
       'options',
       `-c role=${url.username} -c timezone=Asia/Tokyo -c work_mem=7MB`,
     );
+    url.searchParams.set('application_name', 'theirs');
     const config = await connectionConfig(url.href);
     expect(await visibleRows(config)).toBe(1);
     expect(
       await query(
-        config,
-        "SELECT current_setting('timezone') AS zone, current_setting('work_mem') AS memory",
+        { ...config, application_name: 'ours' },
+        `SELECT current_setting('timezone') AS zone, current_setting('work_mem') AS memory,
+           current_setting('application_name') AS name`,
       ),
-    ).toEqual([{ zone: 'UTC', memory: '7MB' }]);
+    ).toEqual([{ zone: 'UTC', memory: '7MB', name: 'ours' }]);
   });
 
   test('is set up once when many servers start together', async () => {

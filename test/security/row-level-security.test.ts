@@ -166,6 +166,8 @@ describe('a unit of work', () => {
     const swallowing = (tx) => Promise.allSettled([rename(tx), tx.$executeRaw`SELECT 1 / 0`]);
     await expect(platen.sqlInTenant(acme, swallowing)).rejects.toThrow('rolled back');
     await expect(platen.readInTenant(acme, rename)).rejects.toThrow('read-only');
+    const nested = async (tx) => (await Promise.all([rename(tx), members(tx)]))[0];
+    await expect(platen.readInTenant(acme, nested)).rejects.toThrow('read-only');
     expect(await renamed()).toBe(0);
   });
 

@@ -64,8 +64,7 @@ CREATE TABLE "connections" (
     "problem" TEXT,
     "tokens" BYTEA,
     "version" INTEGER NOT NULL DEFAULT 0,
-    "refreshStartedAt" TIMESTAMPTZ,
-    "refreshStartedBy" TEXT,
+    "refreshingAt" TIMESTAMPTZ,
     "printersReadAt" TIMESTAMPTZ,
     "connectedAt" TIMESTAMPTZ NOT NULL DEFAULT CURRENT_TIMESTAMP,
 

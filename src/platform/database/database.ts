@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { PrismaPg } from '@prisma/adapter-pg';
 import pg from 'pg';
 import { Prisma, PrismaClient } from '../../generated/prisma/client.js';
+import { allInOrder } from '../all-in-order.js';
 import { PlatenError } from '../errors.js';
 import type { Log } from '../log.js';
 import { Pipeline } from './pipeline.js';
@@ -12,6 +13,7 @@ export type Tx = Prisma.TransactionClient;
 
 const POOL_SIZE = 16;
 const MAX_PREPARED = 1000;
+const TRANSACTION_MS = 120_000;
 const OUTAGE_PATIENCE_MS = 120_000;
 
 export class Database {
@@ -25,11 +27,13 @@ export class Database {
     readonly connection: pg.PoolConfig,
     log: Log,
   ) {
-    this.pool = openPool({ ...connection, pipeline: true }, POOL_SIZE, log);
+    // Both `Pipeline` and Prisma send a statement before the last one has been answered.
+    const own = { pipeline: true, idle_in_transaction_session_timeout: TRANSACTION_MS };
+    this.pool = openPool({ ...connection, ...own }, POOL_SIZE, log);
     this.shared = new PrismaClient({
       adapter: new PrismaPg(this.pool, { statementNameGenerator: ({ sql }) => this.nameOf(sql) }),
       errorFormat: 'minimal',
-      transactionOptions: { maxWait: 15_000, timeout: 120_000 },
+      transactionOptions: { maxWait: 15_000, timeout: TRANSACTION_MS },
     });
   }
 
@@ -60,7 +64,7 @@ export class Database {
   async readInTenant<T>(organizationId: string, read: (tx: SqlTx) => Promise<T>): Promise<T> {
     const tx = new Pipeline(await this.pool.connect(), this.nameOf, organizationId, 'read');
     try {
-      const [result] = await Promise.all([read(tx), tx.commit()]);
+      const [result] = await allInOrder(read(tx), tx.commit());
       return result;
     } finally {
       await tx.rollBack();

@@ -14,13 +14,13 @@ export class Pipeline implements SqlTx {
     organizationId: string,
     access: 'read' | 'write',
   ) {
-    // Postgres would plan graphile-worker's `add_job` anew at every call. Writes go by key anyway.
+    // Postgres would plan graphile-worker's `add_job` anew at every call.
     const begin =
       access === 'read'
         ? 'BEGIN READ ONLY'
         : 'BEGIN; SET LOCAL plan_cache_mode = force_generic_plan';
     const text = `${begin}; SET LOCAL platen.organization = ${pg.escapeLiteral(organizationId)}`;
-    // If this fails, so does every statement behind it, and the commit.
+    // If this fails, no tenant is named, so the statements behind it fail or find nothing.
     this.send({ text }).catch(() => undefined);
   }
 

@@ -51,8 +51,12 @@ function parseUrl(url: string): pg.PoolConfig & { options: string } {
   const parameters = new URLSearchParams(query);
   const theirs = parameters.getAll('options');
   parameters.delete('options');
+  // Key rotation knows the running servers by this name.
+  parameters.delete('application_name');
   return {
-    connectionString: theirs.length > 0 ? `${address}?${parameters.toString()}` : url,
+    connectionString: /\b(options|application_name)=/.test(query ?? '')
+      ? `${address}?${parameters.toString()}`
+      : url,
     options: [...theirs, '-c timezone=UTC'].join(' '),
     fallback_application_name: 'platen',
     keepAlive: true,

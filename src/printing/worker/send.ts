@@ -1,3 +1,4 @@
+import { allInOrder } from '../../platform/all-in-order.js';
 import { Refusal } from '../../platform/errors.js';
 import { fromNow } from '../../platform/time.js';
 import type { Submission, VendorJob } from '../../providers/printing/print-adapter.js';
@@ -30,10 +31,12 @@ async function start(run: JobRun, vendor: Vendor, submission: Submission, repeat
   const print = (staged: VendorJob) =>
     onRecord(run, vendor, staged, () => adapter.print(api, staged, submission));
 
-  const status = submission.printAt ? 'scheduled' : 'sending';
-  const announce = async () => run.job.status === status || run.save({ status });
+  const markSending = async () => {
+    const status = submission.printAt ? 'scheduled' : 'sending';
+    if (run.job.status !== status) await run.save({ status });
+  };
   const earlier = run.vendorJob;
-  if (earlier ?? repeats) await announce();
+  if (earlier ?? repeats) await markSending();
 
   // An earlier try that seemed not to start may only have been slow to.
   if (earlier) {
@@ -49,10 +52,8 @@ async function start(run: JobRun, vendor: Vendor, submission: Submission, repeat
     if (copy) return (await adapter.progress?.(api, copy)) === 'started' ? copy : print(copy);
   }
   // Staging prints nothing, so it need not wait for the commit.
-  const [announcing, staging] = [announce(), adapter.stage(api, submission)] as const;
-  await Promise.allSettled([announcing, staging]);
-  await announcing;
-  return print(await staging);
+  const [, staged] = await allInOrder(markSending(), adapter.stage(api, submission));
+  return print(staged);
 }
 
 /** Records the intent before a call that may print, and takes it back if the call did nothing. */

@@ -21,9 +21,7 @@ export function giveUp(run: JobRun, cause: string): Promise<void> {
  * still holds the job would print it days later, so take it back where possible.
  */
 export async function stopWaiting(run: JobRun, connect: () => Promise<Vendor>): Promise<void> {
-  const end = await endAtVendor(run, connect).catch((error: unknown) => {
-    if (!(error instanceof ProviderError)) throw error;
-  });
+  const end = await endAtVendor(run, connect).catch(ignoreProviderError);
   return end ? run.save(end) : giveUp(run, `Platen stopped waiting. ${run.job.reason ?? ''}`);
 }
 
@@ -33,11 +31,15 @@ async function endAtVendor(
 ): Promise<VendorStatus | undefined> {
   if (!job.sentAt || !vendorJob) return undefined;
   const { adapter, api, printer } = await connect();
-  const last = await adapter.status(api, vendorJob, printer);
-  if (!isOpen(last.status)) return last;
+  const last = await adapter.status(api, vendorJob, printer).catch(ignoreProviderError);
+  if (last && !isOpen(last.status)) return last;
   if (!(await adapter.cancel?.(api, vendorJob))) return undefined;
   const reason = `The printer did not start the job in time, so Platen canceled it. Check that it is on, then print again.`;
   return { status: 'failed', reason };
+}
+
+function ignoreProviderError(error: unknown): undefined {
+  if (!(error instanceof ProviderError)) throw error;
 }
 
 /** Decides what a provider's fault means for the job, and when to try again. */

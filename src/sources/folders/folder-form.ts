@@ -4,12 +4,11 @@ import { parsePageRange } from '../../documents/page-range.js';
 import { LIMITS } from '../../documents/processing/limits.js';
 import type { Actor } from '../../platform/actor.js';
 import type { Tx } from '../../platform/database/database.js';
-import { Refusal } from '../../platform/errors.js';
 import { optional, parseInput, wholeNumber } from '../../platform/input.js';
 import { type OfferedChoice, offerChoices } from '../../printing/pages/offered-choices.js';
 import { settingsFor } from '../../printing/policy.js';
 import { type Printer, PrintersService } from '../../printing/printers.service.js';
-import { type AskedSettings, askedSettings, resolveSettings } from '../../printing/settings.js';
+import { type AskedSettings, askedSettings } from '../../printing/settings.js';
 import { asRequester } from './folder.js';
 
 const FLOOD_LIMIT = { usual: 20, max: 200 };

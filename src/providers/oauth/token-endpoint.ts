@@ -6,7 +6,7 @@ import type { OAuthFacts } from './oauth-facts.js';
 import { isDue, type Tokens, tokensFrom } from './tokens.js';
 
 /** Generous, because hanging up on a refresh can lose the only valid token. */
-const TOKEN_TIMEOUT_MS = 60_000;
+export const TOKEN_TIMEOUT_MS = 60_000;
 
 const errorReply = z.object({ error: z.string().regex(/^[\w.-]{1,60}$/) });
 

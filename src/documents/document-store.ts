@@ -88,11 +88,13 @@ export class DocumentStore {
     return this.readAhead(document)();
   }
 
-  /** Fetches the first chunk now, while the caller is busy with a vendor. Returns the opener. */
+  /** Fetches the first chunks now, while the caller is busy with a vendor. Returns the opener. */
   readAhead(document: Document): () => Readable {
-    const first = this.chunk(document, 0);
+    const first = (document.size > CHUNK_BYTES ? [0, 1] : [0]).map((it) =>
+      this.chunk(document, it),
+    );
     // A reader hears of a failure when it gets there, and there may never be one.
-    first.catch(() => undefined);
+    void Promise.allSettled(first);
     return () => Readable.from(this.chunksOf(document, first), { objectMode: false });
   }
 
@@ -102,9 +104,9 @@ export class DocumentStore {
     return path;
   }
 
-  private async *chunksOf(document: Document, first: Promise<Buffer>) {
+  private async *chunksOf(document: Document, first: Promise<Buffer>[]) {
     for (let position = 0, done = 0; done < document.size; position++) {
-      const plain = await (position === 0 ? first : this.chunk(document, position));
+      const plain = await (first[position] ?? this.chunk(document, position));
       done += plain.length;
       yield plain;
     }

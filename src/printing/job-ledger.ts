@@ -118,7 +118,14 @@ export class JobLedger {
     const { organizationId, id, printerId, sentAt } = job;
     // One line for each printer keeps its jobs in order, and a stuck printer to one worker.
     const line = printerId && !sentAt ? `printer:${printerId}` : undefined;
-    return enqueue(tx, advanceJobTask, { organizationId, id }, { key: id, line, ...options });
+    // Asking after a job goes behind the sending of any organization's first.
+    const priority = sentAt ? 1 : 0;
+    return enqueue(
+      tx,
+      advanceJobTask,
+      { organizationId, id },
+      { key: id, line, priority, ...options },
+    );
   }
 
   vendorJobOf(job: Job): VendorJob | undefined {

@@ -55,7 +55,7 @@ export async function receiveFile(
         yield chunk;
       }
     },
-    createWriteStream(path, { mode: 0o600 }),
+    createWriteStream(path, { mode: 0o600, highWaterMark: MEGABYTE }),
   );
   return { name, path, size, sha256: hash.digest('hex') };
 }

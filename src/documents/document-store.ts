@@ -9,7 +9,7 @@ import { z } from 'zod';
 import type { Document, DocumentOrigin } from '../generated/prisma/client.js';
 import { Config, MEGABYTE } from '../platform/config/config.js';
 import { Database } from '../platform/database/database.js';
-import { bytes, query, sql, type SqlTx, valuesOf } from '../platform/database/sql.js';
+import { query, sql, type SqlTx, valuesOf } from '../platform/database/sql.js';
 import { Refusal } from '../platform/errors.js';
 import { Keyring, sealedIn } from '../platform/keyring/keyring.js';
 import type { Scratch } from '../platform/scratch.js';
@@ -17,10 +17,10 @@ import type { Inspection } from './processing/document-processor.js';
 
 const CHUNK_BYTES = MEGABYTE;
 /** pg allocates a large value a dozen times over, which brings on a full garbage collection. */
-const SLICE_BYTES = 16 * 1024;
+const SLICE_BYTES = 48 * 1024;
 const LARGE_BYTES = 4 * MEGABYTE;
 
-const sliceRow = z.object({ slice: bytes });
+const sliceRow = z.object({ slice: z.string() });
 const totalRow = z.object({ size: z.number().nullable() });
 
 /** A file in a scratch folder whose type is known. */
@@ -51,6 +51,8 @@ export function documentGone(): Refusal {
 @Injectable()
 export class DocumentStore {
   private readonly fewAtATime = pLimit(4);
+  /** Large documents move one chunk at a time between them, or together they stall the process. */
+  private readonly bulk = pLimit(1);
 
   constructor(
     private readonly config: Config,
@@ -77,8 +79,10 @@ export class DocumentStore {
     let position = 0;
     for await (const chunk of chunksOfFile(path, facts.size)) {
       const id = `${document.id}/${position++}`;
-      const content = this.keyring.seal(chunk, sealedAt({ organizationId, id }));
-      await tx.$executeRaw`INSERT INTO document_chunks ${valuesOf({ id, documentId: document.id, content })}`;
+      await this.paced(document, () => {
+        const content = this.keyring.seal(chunk, sealedAt({ organizationId, id }));
+        return tx.$executeRaw`INSERT INTO document_chunks ${valuesOf({ id, documentId: document.id, content })}`;
+      });
     }
     return document;
   }
@@ -106,10 +110,15 @@ export class DocumentStore {
 
   private async *chunksOf(document: Document, first: Promise<Buffer>[]) {
     for (let position = 0, done = 0; done < document.size; position++) {
-      const plain = await (first[position] ?? this.chunk(document, position));
+      const plain = await (first[position] ??
+        this.paced(document, () => this.chunk(document, position)));
       done += plain.length;
       yield plain;
     }
+  }
+
+  private paced<T>({ size }: Document, move: () => Promise<T>): Promise<T> {
+    return size > LARGE_BYTES ? this.bulk(move) : move();
   }
 
   private async chunk(
@@ -121,16 +130,18 @@ export class DocumentStore {
       query(
         tx,
         sliceRow,
-        sql`SELECT substring(content FROM start FOR ${SLICE_BYTES}::int) AS slice
+        sql`SELECT encode(substring(content FROM start FOR ${SLICE_BYTES}::int), 'base64') AS slice
             FROM document_chunks, generate_series(1, length(content), ${SLICE_BYTES}::int) start
             WHERE id = ${id} ORDER BY start`,
       ),
     );
     if (slices.length === 0) throw documentGone();
-    return this.keyring.open(
-      Buffer.concat(slices.map(({ slice }) => slice)),
-      sealedAt({ organizationId, id }),
+    const sealed = Buffer.allocUnsafe(slices.length * SLICE_BYTES);
+    const length = slices.reduce(
+      (done, { slice }) => done + sealed.write(slice, done, 'base64'),
+      0,
     );
+    return this.keyring.open(sealed.subarray(0, length), sealedAt({ organizationId, id }));
   }
 
   /** Uploads under way do not see each other, so they may pass the quota by their own size. */

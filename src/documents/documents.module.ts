@@ -1,10 +1,11 @@
 import { Module } from '@nestjs/common';
+import { Chunks } from './chunks.js';
 import { DocumentStore } from './document-store.js';
 import { DocumentsService } from './documents.service.js';
 import { DocumentProcessor } from './processing/document-processor.js';
 
 @Module({
-  providers: [DocumentProcessor, DocumentStore, DocumentsService],
+  providers: [Chunks, DocumentProcessor, DocumentStore, DocumentsService],
   exports: [DocumentProcessor, DocumentStore, DocumentsService],
 })
 export class DocumentsModule {}

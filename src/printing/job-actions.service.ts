@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { TokenVault } from '../connections/token-vault.js';
-import { documentGone } from '../documents/document-store.js';
+import { documentGone } from '../documents/document-gone.js';
 import type { Job } from '../generated/prisma/client.js';
 import type { Actor } from '../platform/actor.js';
 import { Database, type Tx } from '../platform/database/database.js';

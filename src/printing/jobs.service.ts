@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { documentGone, DocumentStore, type InspectedFile } from '../documents/document-store.js';
+import { documentGone } from '../documents/document-gone.js';
+import { DocumentStore, type InspectedFile } from '../documents/document-store.js';
 import { DocumentsService, findOwned } from '../documents/documents.service.js';
 import type { Document, Job } from '../generated/prisma/client.js';
 import { Database, isUniqueViolation } from '../platform/database/database.js';

@@ -27,7 +27,8 @@ export const fairness = () =>
     bench.settings.PLATEN_ROLE = 'all';
     await bench.servers[0].stop();
     await bench.start(0);
-    for (let n = 0; n < 5; n++) await wait(n);
+    // The process has just started, and the idle wait will be measured on a warm one too.
+    for (let n = 0; (await queued()) > 3 * BACKLOG; n++) await wait(n);
     while (loaded.length < SAMPLES && (await queued()) >= BACKLOG)
       loaded.push(await wait(loaded.length));
     if (loaded.length < 5)

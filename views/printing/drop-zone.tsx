@@ -1,7 +1,7 @@
 import type { PrintPageData } from '../../src/printing/pages/print-page.service.js';
 import { Input } from '../components/fields.js';
+import { inUnits } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
-import { inUnits } from './file-list.js';
 import { Icon } from './icon.js';
 
 type Props = Pick<PrintPageData, 'limits' | 'errors' | 'hasSource'> & { isEmpty: boolean };

@@ -1,7 +1,7 @@
 import type { PrintPageData } from '../../src/printing/pages/print-page.service.js';
 import type { PlannedFile } from '../../src/printing/pages/print-plan.js';
 import { Select } from '../components/fields.js';
-import { count, Time } from '../components/values.js';
+import { count, inUnits, Time } from '../components/values.js';
 import { Icon } from './icon.js';
 import { ReviewButton } from './review-button.js';
 import { SidePicture } from './side-picture.js';
@@ -97,9 +97,4 @@ export function WaitingFiles({ waiting, limits }: Pick<PrintPageData, 'waiting' 
       </p>
     </details>
   );
-}
-
-export function inUnits(bytes: number): string {
-  const kilobytes = Math.ceil(bytes / 1024);
-  return kilobytes < 1000 ? `${kilobytes} KB` : `${Number((kilobytes / 1024).toFixed(1))} MB`;
 }

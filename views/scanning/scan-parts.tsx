@@ -1,14 +1,12 @@
 import type { Scan } from '../../src/scanning/scans.service.js';
 import { ActionButton } from '../components/form.js';
-import { count, Time } from '../components/values.js';
+import { count, inUnits, Time } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
 
 export function ScanFacts({ scan: { pageCount, size, createdAt } }: { scan: Scan }) {
-  const inKb = Math.ceil(size / 1024);
   return (
     <>
-      <Time at={createdAt} /> · {count(pageCount, 'page')} ·{' '}
-      {inKb < 1024 ? `${inKb} KB` : `${(inKb / 1024).toFixed(1)} MB`}
+      <Time at={createdAt} /> · {count(pageCount, 'page')} · {inUnits(size)}
     </>
   );
 }

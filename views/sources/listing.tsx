@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact';
 import type { SourceItem, SourceListing } from '../../src/providers/sources/source-adapter.js';
 import type { Place } from '../../src/sources/place.js';
 import { Paging } from '../components/filter.js';
-import { Time } from '../components/values.js';
+import { inUnits, Time } from '../components/values.js';
 
 interface ListingProps {
   listing: SourceListing;
@@ -67,7 +67,7 @@ function Row(props: { item: SourceItem; href: string | undefined; children: Comp
   const { kind, name, detail, size, modifiedAt } = props.item;
   const facts = [
     detail && <bdi>{detail}</bdi>,
-    kind === 'document' && size !== undefined && fileSize(size),
+    kind === 'document' && size !== undefined && inUnits(size),
     modifiedAt && !Number.isNaN(modifiedAt.getTime()) && <Time at={modifiedAt} />,
   ].filter(Boolean);
   const label = <bdi>{name || 'Untitled'}</bdi>;
@@ -89,9 +89,4 @@ export function placeUrl(path: string, place: Place): string {
   for (const [name, value] of Object.entries(place)) if (value) query.set(name, value);
   if (query.size === 0) return path;
   return `${path}${path.includes('?') ? '&' : '?'}${String(query)}`;
-}
-
-function fileSize(bytes: number): string {
-  const kilobytes = Math.ceil(bytes / 1024);
-  return kilobytes < 1024 ? `${kilobytes} KB` : `${(kilobytes / 1024).toFixed(1)} MB`;
 }

@@ -50,13 +50,12 @@ function parseUrl(url: string): pg.PoolConfig & { options: string } {
   // The driver lets `options` in the URL replace ours. Moved in front of ours, they only add.
   const parameters = new URLSearchParams(query);
   const theirs = parameters.getAll('options');
+  const given = parameters.size;
   parameters.delete('options');
   // Key rotation knows the running servers by this name.
   parameters.delete('application_name');
   return {
-    connectionString: /\b(options|application_name)=/.test(query ?? '')
-      ? `${address}?${parameters.toString()}`
-      : url,
+    connectionString: parameters.size < given ? `${address}?${parameters.toString()}` : url,
     options: [...theirs, '-c timezone=UTC'].join(' '),
     fallback_application_name: 'platen',
     keepAlive: true,

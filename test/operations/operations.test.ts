@@ -38,6 +38,18 @@ afterAll(() => portal.close());
 const scrape = (url: string, token = METRICS_TOKEN) =>
   supertest(url).get('/metrics').auth(token, { type: 'bearer' });
 
+/** An instance whose workers, once started, keep the note of each task of this name. */
+async function noteTaker(name: string) {
+  const task = defineTask({ name, lane: 'background', payload: z.string() });
+  const ran: string[] = [];
+  const worker = await portal.instance();
+  const queue = worker.app.get(Queue);
+  queue.handle(task, async (note) => void ran.push(note));
+  const add = (note: string, options) =>
+    worker.app.get(Database).inTenant('', (tx) => enqueue(tx, task, note, options));
+  return { worker, queue, ran, add };
+}
+
 test('a web instance only queues, a worker only prints, and the metrics show both', async () => {
   const id = await portal.print(admin);
   expect((await scrape(portal.url, 'wrong')).status).toBe(401);
@@ -62,18 +74,12 @@ test('a web instance only queues, a worker only prints, and the metrics show bot
 });
 
 test('frees the tasks of a dead worker, one that a living worker never saw, and a line locked for none', async () => {
-  const task = defineTask({ name: 'test.note', lane: 'background', payload: z.string() });
-  const ran: string[] = [];
-  const worker = await portal.instance();
-  const queue = worker.app.get(Queue);
-  queue.handle(task, async (note) => void ran.push(note));
+  const { worker, queue, ran, add } = await noteTaker('test.note');
   await portal.sql('DELETE FROM queue_workers');
   await queue.start();
   const [{ id: living }] = await portal.sql('SELECT id FROM queue_workers');
   for (const pool of ['pool-dead', living]) {
-    await worker.app
-      .get(Database)
-      .inTenant('', (tx) => enqueue(tx, task, pool, { key: pool, runAt: new Date(4e12) }));
+    await add(pool, { key: pool, runAt: new Date(4e12) });
     await portal.sql(
       `UPDATE graphile_worker._private_jobs SET locked_by = $1, locked_at = now() - interval '1 minute', run_at = now() WHERE key LIKE '%' || $1`,
       pool,
@@ -82,9 +88,7 @@ test('frees the tasks of a dead worker, one that a living worker never saw, and 
   await portal.sql(`
     INSERT INTO graphile_worker._private_job_queues (queue_name, locked_by, locked_at)
     VALUES ('abandoned', '${living}', now() - interval '1 minute')`);
-  await worker.app
-    .get(Database)
-    .inTenant('', (tx) => enqueue(tx, task, 'in line', { line: 'abandoned' }));
+  await add('in line', { line: 'abandoned' });
   await until(async () => {
     // Stands in for the wait until a pool that has stopped reporting counts as dead.
     await portal.sql(`DELETE FROM queue_workers WHERE "seenAt" < now() - interval '4 seconds'`);
@@ -95,21 +99,14 @@ test('frees the tasks of a dead worker, one that a living worker never saw, and 
 });
 
 test('frees the line of a task whose end could not be recorded', async () => {
-  const task = defineTask({ name: 'test.in-line', lane: 'background', payload: z.string() });
-  const ran: string[] = [];
-  const worker = await portal.instance();
-  const queue = worker.app.get(Queue);
-  queue.handle(task, async (note) => void ran.push(note));
+  const { worker, queue, ran, add } = await noteTaker('test.in-line');
   await portal.sql(`
     CREATE SEQUENCE graphile_worker.ends;
     CREATE FUNCTION graphile_worker.fail_once() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER AS $$
       BEGIN IF nextval('graphile_worker.ends') = 1 THEN RAISE 'Disk full'; END IF; RETURN OLD; END $$;
     CREATE TRIGGER fail_once BEFORE DELETE ON graphile_worker._private_jobs
       FOR EACH ROW WHEN (OLD.key = 'test.in-line:first') EXECUTE FUNCTION graphile_worker.fail_once()`);
-  for (const key of ['first', 'second'])
-    await worker.app
-      .get(Database)
-      .inTenant('', (tx) => enqueue(tx, task, key, { key, line: 'one' }));
+  for (const key of ['first', 'second']) await add(key, { key, line: 'one' });
   await queue.start();
   await until(async () => {
     // Stands in for the wait until a pool that has stopped reporting counts as dead.

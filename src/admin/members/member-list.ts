@@ -5,7 +5,7 @@ import type { Actor } from '../../platform/actor.js';
 import { Database } from '../../platform/database/database.js';
 import { notFound } from '../../platform/errors.js';
 import { parseId, parseInput } from '../../platform/input.js';
-import { pagesThisMonth } from '../../printing/policy.js';
+import { pagesThisMonth, readPolicy } from '../../printing/policy.js';
 import { literally, searchText } from '../search.js';
 
 const PAGE_SIZE = 50;
@@ -73,7 +73,7 @@ export class MemberList {
       return {
         ...summarize(member),
         pagesThisMonth: await pagesThisMonth(tx, { ...member, kind: 'member' }),
-        monthlyPages: (await tx.printPolicy.findFirst())?.monthlyPages ?? null,
+        monthlyPages: (await readPolicy(tx))?.monthlyPages ?? null,
         connections: await tx.connection.count({
           where: { memberId: id, status: { not: 'disconnected' } },
         }),

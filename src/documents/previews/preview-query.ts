@@ -1,11 +1,10 @@
 import { z } from 'zod';
-import { optional } from '../../platform/input.js';
+import { optional, wholeNumber } from '../../platform/input.js';
 import { MAX_RANGE_LENGTH } from '../page-range.js';
 import { LIMITS } from '../processing/limits.js';
 
-function wholeNumber(name: string, min: number, max: number) {
-  const error = `Give ${name} as a whole number from ${min} to ${max}.`;
-  return z.coerce.number(error).int(error).min(min, error).max(max, error);
+function between(name: string, min: number, max: number) {
+  return wholeNumber(min, max, `Give ${name} as a whole number from ${min} to ${max}.`);
 }
 
 const PAPER = 'Give the paper in millimetres, as in 210x297.';
@@ -13,8 +12,8 @@ const side = z.number(PAPER).min(12, PAPER).max(2000, PAPER);
 
 export const previewQuery = z.object({
   /** A printed side, counted after the range and the pages per sheet are applied. */
-  page: wholeNumber('the page', 1, LIMITS.pages).default(1),
-  width: wholeNumber('the width', 16, LIMITS.previewPixels).default(300),
+  page: between('the page', 1, LIMITS.pages).default(1),
+  width: between('the width', 16, LIMITS.previewPixels).default(300),
   pages: z
     .string('Give the pages as text.')
     .max(MAX_RANGE_LENGTH, 'The range is too long.')

@@ -1,12 +1,12 @@
 import envPaths from 'env-paths';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
+import { wholeNumber } from '../input.js';
 import { parseKeys } from '../keyring/keyring.js';
 import { originSetting } from './environment.js';
 
-function wholeNumber(min: number, max: number) {
-  const error = `must be a whole number from ${min} to ${max}`;
-  return z.coerce.number(error).int(error).min(min, error).max(max, error);
+function between(min: number, max: number) {
+  return wholeNumber(min, max, `must be a whole number from ${min} to ${max}`);
 }
 
 function oneOf<const T extends readonly string[]>(values: T) {
@@ -38,7 +38,7 @@ export const settingsSchema = z.object({
       'must be a host name or address',
     )
     .default('127.0.0.1'),
-  PORT: wholeNumber(1, 65535).default(3000),
+  PORT: between(1, 65535).default(3000),
   PUBLIC_URL: originSetting.optional(),
   DATABASE_URL: z
     .string()
@@ -61,12 +61,12 @@ export const settingsSchema = z.object({
     (item) => /^[\w.:[\]-]+$/.test(item),
     'hosts, with no scheme or path',
   ),
-  PLATEN_MAX_UPLOAD_MB: wholeNumber(1, 1000).default(100),
-  PLATEN_QUOTA_MB: wholeNumber(1, 10_000_000).default(5000),
-  PLATEN_API_RATE_PER_MINUTE: wholeNumber(1, 1_000_000).default(2000),
-  PLATEN_JOB_DEADLINE_MINUTES: wholeNumber(1, 10_080).default(1440),
+  PLATEN_MAX_UPLOAD_MB: between(1, 1000).default(100),
+  PLATEN_QUOTA_MB: between(1, 10_000_000).default(5000),
+  PLATEN_API_RATE_PER_MINUTE: between(1, 1_000_000).default(2000),
+  PLATEN_JOB_DEADLINE_MINUTES: between(1, 10_080).default(1440),
   PLATEN_ROLE: oneOf(['all', 'web', 'worker']).default('all'),
-  PLATEN_WORKER_CONCURRENCY: wholeNumber(1, 200).default(24),
+  PLATEN_WORKER_CONCURRENCY: between(1, 200).default(24),
   PLATEN_METRICS_TOKEN: z.string().min(24, 'must have at least 24 characters').optional(),
   PLATEN_LOG_LEVEL: oneOf(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
 });

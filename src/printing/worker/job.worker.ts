@@ -8,7 +8,7 @@ import { Database } from '../../platform/database/database.js';
 import { Queue } from '../../platform/queue/queue.js';
 import { backOff, fromNow, MINUTE } from '../../platform/time.js';
 import { printSettingsSchema } from '../../providers/printing/capabilities.js';
-import { ProviderError } from '../../providers/provider-error.js';
+import { ProviderError, rejected } from '../../providers/provider-error.js';
 import { advanceJobTask, JobLedger } from '../job-ledger.js';
 import { follow } from './follow.js';
 import { JobRun, Superseded, type Vendor } from './job-run.js';
@@ -86,7 +86,7 @@ export class JobWorker implements OnModuleInit {
   private async vendorOf({ organizationId }: Job, printer: LoadedPrinter): Promise<Vendor> {
     const { provider, api } = await this.vault.open(organizationId, printer.connectionId);
     const { name, printing: adapter } = provider;
-    if (!adapter) throw new ProviderError('provider_rejected', `${name} does not print.`);
+    if (!adapter) throw rejected(`${name} does not print.`);
     return { name, adapter, api, printer };
   }
 

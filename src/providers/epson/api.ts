@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import type { Reply } from '../../platform/outbound/outbound.js';
 import { errorCodeOf } from '../oauth/token-endpoint.js';
 import type { ApiCall, ProviderApi } from '../provider-api.js';
-import { ProviderError, type ProviderErrorCode, readReply } from '../provider-error.js';
+import { ProviderError, readReply, rejected, type ProviderErrorCode } from '../provider-error.js';
 
 export const NAME = 'Epson Connect';
 
@@ -48,10 +48,7 @@ export function check(reply: Reply): void {
       `${NAME} does not accept the client’s API key. Whoever entered it should check it: an admin, or the operator if it is the shared client.`,
     );
   }
-  throw new ProviderError(
-    'provider_rejected',
-    `${NAME} refused the request (${code ?? `HTTP ${reply.status}`}).`,
-  );
+  throw rejected(`${NAME} refused the request (${code ?? `HTTP ${reply.status}`}).`);
 }
 
 export function read<T>(reply: Reply, schema: z.ZodType<T>): T {

@@ -7,7 +7,7 @@ import {
   type VendorJob,
 } from '../printing/print-adapter.js';
 import type { ProviderApi } from '../provider-api.js';
-import { ProviderError } from '../provider-error.js';
+import { ProviderError, rejected } from '../provider-error.js';
 import { callEpson, errorOf, NAME, read } from './api.js';
 import { FIELDS, MAX_BYTES } from './capabilities.js';
 
@@ -82,10 +82,7 @@ function printSettingsOf({ printer, settings }: Submission) {
 function uploadFailure(status: number): ProviderError {
   if (status === 413) {
     const limit = `${MAX_BYTES / 1_000_000} MB`;
-    return new ProviderError(
-      'provider_rejected',
-      `${NAME} refused the file as too large. Its limit is ${limit}.`,
-    );
+    return rejected(`${NAME} refused the file as too large. Its limit is ${limit}.`);
   }
   // A 404 or 409 concerns this one job at Epson, and the next try makes a new one.
   return new ProviderError(

@@ -3,7 +3,7 @@ import { MINUTE } from '../../platform/time.js';
 import type { PairingAdapter } from '../oauth/pairing-adapter.js';
 import { errorCodeOf } from '../oauth/token-endpoint.js';
 import { tokensFrom } from '../oauth/tokens.js';
-import { ProviderError, readReply } from '../provider-error.js';
+import { readReply, rejected } from '../provider-error.js';
 import { webUrl } from '../schemas.js';
 
 const pairReply = z.object({
@@ -43,7 +43,7 @@ export const ezeepPairing: PairingAdapter = {
     // What ezeep says while it waits is undocumented, so only a plain no ends the wait early.
     const code = errorCodeOf(reply.json());
     if (code === 'access_denied') {
-      throw new ProviderError('provider_rejected', 'The pairing was declined at ezeep.');
+      throw rejected('The pairing was declined at ezeep.');
     }
     return code === 'slow_down' ? code : 'pending';
   },

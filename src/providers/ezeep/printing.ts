@@ -6,7 +6,7 @@ import {
   type Submission,
   UPLOAD_TIMEOUT_MS,
 } from '../printing/print-adapter.js';
-import { ProviderError, readReply } from '../provider-error.js';
+import { ProviderError, readReply, rejected } from '../provider-error.js';
 import { lenient } from '../schemas.js';
 import { listPrinters, sfapi } from './printers.js';
 import { meansNoJob, printFailure, statusFor } from './statuses.js';
@@ -46,7 +46,7 @@ export const ezeepPrinting: PrintAdapter = {
     if (stored.ok) return { id: fileid };
     // Any other refusal may be an address that has expired, and the next try gets a new one.
     throw stored.status === 413
-      ? new ProviderError('provider_rejected', 'ezeep refused the file as too large.')
+      ? rejected('ezeep refused the file as too large.')
       : new ProviderError(
           'provider_unavailable',
           `ezeep did not take the file (HTTP ${stored.status}).`,
@@ -72,15 +72,12 @@ export const ezeepPrinting: PrintAdapter = {
     const { jobid, code } = printReply.safeParse(reply.json()).data ?? {};
     const failure = code ? printFailure(code, submission.printer) : undefined;
     if (jobid && !failure?.certain) return { id: jobid, acceptedAt: Date.now() };
-    if (failure) throw new ProviderError('provider_rejected', failure.reason);
+    if (failure) throw rejected(failure.reason);
     if (reply.status === 412) {
       throw new ProviderError('provider_unavailable', 'ezeep has not finished receiving the file.');
     }
     readReply('ezeep', reply, printReply);
-    throw new ProviderError(
-      'provider_rejected',
-      'ezeep made no job and gave no reason. Print it again.',
-    );
+    throw rejected('ezeep made no job and gave no reason. Print it again.');
   },
 
   async status(api, job, printer) {

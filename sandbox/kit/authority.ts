@@ -9,7 +9,7 @@ import { z } from 'zod';
 import { pkcs12 } from './pkcs12.js';
 import type { StandIn } from './stand-in.js';
 
-const Pair = z.object({ cert: z.string(), key: z.string() });
+export const Pair = z.object({ cert: z.string(), key: z.string() });
 type Pair = z.infer<typeof Pair>;
 
 const DAY = 86_400_000;
@@ -22,8 +22,8 @@ function named(commonName: string) {
   return new pki.RelativeDistinguishedNames({ typesAndValues });
 }
 
-/** With no `signer`, the authority's own certificate. */
-async function certify(name: string, days: number, signer?: Pair): Promise<Pair> {
+/** With no `signer`, a self-signed certificate. */
+export async function certify(name: string, days: number, signer?: Pair): Promise<Pair> {
   const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
   const extension = signer
     ? {
@@ -36,7 +36,7 @@ async function certify(name: string, days: number, signer?: Pair): Promise<Pair>
   const certificate = new pki.Certificate({
     version: 2,
     serialNumber: new Integer({ value: randomBytes(3).readUIntBE(0, 3) + 1 }),
-    issuer: named(AUTHORITY),
+    issuer: named(signer ? AUTHORITY : name),
     subject: named(name),
     notBefore: new pki.Time({ value: new Date(Date.now() - 7 * DAY) }),
     notAfter: new pki.Time({ value: new Date(Date.now() + days * DAY) }),

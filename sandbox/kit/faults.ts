@@ -21,7 +21,7 @@ export interface Hold {
 }
 
 /** Resolves to whether the call carries on. */
-type Effect = (res: Response) => boolean | Promise<boolean>;
+export type Effect = (res: Response) => boolean | Promise<boolean>;
 
 interface Fault extends When {
   operation: string;
@@ -88,9 +88,14 @@ export class Faults {
     this.releases = [];
   }
 
-  /** Applies the first fault that strikes, and resolves to whether the handler should run. */
+  /** Waits out the latency, then does as `strike` does. */
   async apply(call: Call, res: Response): Promise<boolean> {
     if (this.latencyMs > 0) await sleep(this.latencyMs);
+    return this.strike(call, res);
+  }
+
+  /** Applies the first fault that strikes, and resolves to whether the handler should run. */
+  async strike(call: Call, res: Response): Promise<boolean> {
     const fault = this.faults.find((candidate) => this.strikes(candidate, call));
     if (!fault) return true;
     fault.times -= 1;
@@ -100,7 +105,7 @@ export class Faults {
     return true;
   }
 
-  private add(operation: string, when: When = {}, effect: Effect): void {
+  protected add(operation: string, when: When = {}, effect: Effect): void {
     const times = when.times ?? (when.probability === undefined ? 1 : Infinity);
     this.faults.push({ ...when, operation, times, effect });
   }

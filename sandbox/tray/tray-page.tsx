@@ -1,4 +1,5 @@
 import { page } from '../kit/index.js';
+import { isRaster } from './raster.js';
 import type { TrayItem } from './tray.js';
 
 export interface Link {
@@ -7,6 +8,7 @@ export interface Link {
 }
 
 const LISTED = 50;
+const PICTURED_PAGES = 4;
 
 export function trayPage(items: TrayItem[], links: Link[]): string {
   const newest = items.slice(-LISTED).reverse();
@@ -36,7 +38,9 @@ export function trayPage(items: TrayItem[], links: Link[]): string {
 
 function Sheet({ item }: { item: TrayItem }) {
   const url = `/items/${item.id}`;
-  const settings = Object.entries(item.settings).map(([name, value]) => `${name} ${String(value)}`);
+  const settings = Object.entries(item.settings).map(
+    ([name, value]) => `${name} ${typeof value === 'string' ? value : JSON.stringify(value)}`,
+  );
   return (
     <section>
       <h2>{item.jobName}</h2>
@@ -55,10 +59,33 @@ function Sheet({ item }: { item: TrayItem }) {
           <a href={`${url}?download`}>Download</a>
         </dd>
       </dl>
+      {item.isPartial && <p role="status">The upload was cut, so only a part was printed.</p>}
       {item.mediaType === 'application/pdf' && (
         <iframe src={`${url}#navpanes=0&view=Fit`} title={item.jobName} loading="lazy" />
       )}
-      {item.mediaType.startsWith('image/') && <img src={url} alt={item.jobName} loading="lazy" />}
+      {isRaster(item.mediaType) ? (
+        <RasterPages url={url} count={item.pages} />
+      ) : (
+        item.mediaType.startsWith('image/') && <img src={url} alt={item.jobName} loading="lazy" />
+      )}
     </section>
+  );
+}
+
+function RasterPages({ url, count }: { url: string; count: number }) {
+  const pages = Array.from({ length: Math.min(count, PICTURED_PAGES) }, (_, index) => index + 1);
+  return (
+    <>
+      <nav aria-label="Pages">
+        {pages.map((number) => (
+          <a key={number} href={`${url}/pages/${number}`}>
+            <img src={`${url}/pages/${number}`} alt={`Page ${number}`} loading="lazy" />
+          </a>
+        ))}
+      </nav>
+      {count > pages.length && (
+        <p class="quiet">{`The first ${pages.length} of ${count} pages.`}</p>
+      )}
+    </>
   );
 }

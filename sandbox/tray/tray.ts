@@ -26,6 +26,8 @@ const Printed = Upload.extend({
   jobName: z.string(),
   /** In the vendor's own words. */
   settings: z.record(z.string(), z.unknown()),
+  /** The upload was cut, and the printer printed what it had. */
+  isPartial: z.boolean().optional(),
   printedAt: z.iso.datetime(),
 });
 type Printed = z.infer<typeof Printed>;
@@ -43,6 +45,8 @@ const SIGNATURES = [
   ['application/pdf', '%PDF-'],
   ['image/jpeg', '\xff\xd8\xff'],
   ['image/png', '\x89PNG'],
+  ['image/pwg-raster', 'RaS2'],
+  ['image/urf', 'UNIRAST\0'],
 ] as const;
 
 /** Everything that came out of any stand-in's printer. */

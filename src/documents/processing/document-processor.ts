@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { z } from 'zod';
 import { warningsSchema } from '../warnings.js';
-import { OFFICE_POOL, PARSER_POOL } from './limits.js';
+import { LIMITS, OFFICE_POOL, PARSER_POOL } from './limits.js';
 import { everyPage, isSpreadsheet, KINDS } from './model.js';
 import type {
   ComposeRequest,
@@ -11,6 +11,8 @@ import type {
   Inspection,
   InspectRequest,
   PreviewRequest,
+  RasterizedPages,
+  RasterizeRequest,
   Rendered,
   RenderRequest,
 } from './model.js';
@@ -38,6 +40,10 @@ const inspection = z.object({
   replaced: z.boolean(),
 });
 const sizes = z.array(z.object({ width: z.number(), height: z.number() }));
+const rasterized = z.object({
+  pageCount: z.int().max(LIMITS.pages),
+  sizes: z.array(z.int().positive()).min(1),
+});
 const picture = z.custom<Buffer>((value) => Buffer.isBuffer(value));
 
 /**
@@ -78,6 +84,13 @@ export class DocumentProcessor implements OnApplicationShutdown {
   /** A picture of one page of a PDF, counted from 1. */
   async preview(organizationId: string, request: PreviewRequest): Promise<Buffer> {
     return picture.parse(await this.parsers.run(organizationId, { ...request, name: 'preview' }));
+  }
+
+  /** Writes the rows of as many pages as make a short task. `Rasterizer` makes a file of them. */
+  async rasterize(organizationId: string, request: RasterizeRequest): Promise<RasterizedPages> {
+    return rasterized.parse(
+      await this.parsers.run(organizationId, { ...request, name: 'rasterize' }),
+    );
   }
 
   /** Of a PDF's pages as they are shown, in points. */

@@ -12,6 +12,14 @@ export const LIMITS = {
   attachments: 50,
   previewPixels: 2400,
   officeMemoryBytes: 2048 * MB,
+  /** Of a raster for a printer, with all of its copies. */
+  rasterBytes: 4096 * MB,
+  rasterCopies: 9999,
+  /** Enough for A3 at 1,200 dpi. */
+  rasterSheetPixels: 300_000_000,
+  rasterEdgePixels: 100_000,
+  /** A sheet is drawn in bands of at most this size. */
+  rasterBandBytes: 16 * MB,
 } as const;
 
 export interface PoolLimits {

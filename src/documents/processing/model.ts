@@ -1,5 +1,6 @@
 import type { Block } from '../../platform/blocks.js';
 import type { Warning } from '../warnings.js';
+import type { RasterSettings } from './raster/raster-settings.js';
 
 export type { Block };
 
@@ -92,6 +93,21 @@ export interface PreviewRequest {
   /** Shows the page fitted to this paper, as a printer would fit it. */
   paper?: Paper;
   mono?: boolean;
+}
+
+export interface RasterizeRequest {
+  path: string;
+  outPath: string;
+  settings: RasterSettings;
+  /** The page to start with, counted from 0. */
+  first: number;
+}
+
+export interface RasterizedPages {
+  /** Of the whole PDF. */
+  pageCount: number;
+  /** The bytes of each page that was written. */
+  sizes: number[];
 }
 
 export interface ComposeRequest {

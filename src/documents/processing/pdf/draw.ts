@@ -8,39 +8,71 @@ import { memoryAt, pdfium, withPage } from './pdfium.js';
 
 const WITH_ANNOTATIONS = 0x01;
 const AS_PRINTED = 0x800;
+const NO_SMOOTH_TEXT_OR_PATHS = 0x1000 | 0x4000;
+const ANTICLOCKWISE = 3;
 const WHITE = 0xffffffff;
 
 installFallbackFonts();
 
-/**
- * Lends a BGRx bitmap of a page as a printer would draw it. Drawing also leaves a look on the
- * page's fields and annotations that had none.
- */
-export function withDrawing<T>(
-  document: number,
-  index: number,
-  { width, height }: Size,
-  use: (bitmap: number) => T,
-): T {
+/** Where a page goes on a bitmap, in pixels. What lies outside the bitmap is cut off. */
+interface Painting extends Size {
+  left?: number;
+  top?: number;
+  /** A quarter turn anticlockwise. The size is that of the turned page. */
+  isTurned?: boolean;
+  /** Text and lines get hard edges. */
+  isAliased?: boolean;
+}
+
+/** Lends a BGRx bitmap. */
+export function withBitmap<T>({ width, height }: Size, use: (bitmap: number) => T): T {
   const bitmap = pdfium.FPDFBitmap_Create(width, height, 0);
   if (!bitmap) throw damaged('PDF');
   try {
-    pdfium.FPDFBitmap_FillRect(bitmap, 0, 0, width, height, WHITE);
-    prepareFieldsForPaper(document, index);
-    withFormFiller(document, (filler) =>
-      withPage(document, index, (page) => {
-        const how = [0, 0, width, height, 0, WITH_ANNOTATIONS | AS_PRINTED] as const;
-        fitBoxesToMarks(page);
-        replaceFields(page, loadFields(page, filler));
-        withGlyphFallback(page, () => pdfium.FPDF_RenderPageBitmap(bitmap, page, ...how));
-        pdfium.FPDF_FFLDraw(filler, bitmap, page, ...how);
-        pdfium.FORM_OnBeforeClosePage(page, filler);
-      }),
-    );
     return use(bitmap);
   } finally {
     pdfium.FPDFBitmap_Destroy(bitmap);
   }
+}
+
+/**
+ * Lends a function that draws a page on white, as a printer would. The page is parsed once for all
+ * calls. Drawing also leaves a look on the page's fields and annotations that had none.
+ */
+export function withPainter(
+  document: number,
+  index: number,
+  use: (paint: (bitmap: number, painting: Painting) => void) => void,
+): void {
+  prepareFieldsForPaper(document, index);
+  withFormFiller(document, (filler) =>
+    withPage(document, index, (page) => {
+      fitBoxesToMarks(page);
+      replaceFields(page, loadFields(page, filler));
+      use((bitmap, { left = 0, top = 0, width, height, isTurned, isAliased }) => {
+        const flags = WITH_ANNOTATIONS | AS_PRINTED | (isAliased ? NO_SMOOTH_TEXT_OR_PATHS : 0);
+        const how = [left, top, width, height, isTurned ? ANTICLOCKWISE : 0, flags] as const;
+        const right = pdfium.FPDFBitmap_GetWidth(bitmap);
+        pdfium.FPDFBitmap_FillRect(bitmap, 0, 0, right, pdfium.FPDFBitmap_GetHeight(bitmap), WHITE);
+        withGlyphFallback(page, () => pdfium.FPDF_RenderPageBitmap(bitmap, page, ...how));
+        pdfium.FPDF_FFLDraw(filler, bitmap, page, ...how);
+      });
+      pdfium.FORM_OnBeforeClosePage(page, filler);
+    }),
+  );
+}
+
+/** Lends a BGRx bitmap that a page fills. */
+export function withDrawing<T>(
+  document: number,
+  index: number,
+  size: Size,
+  use: (bitmap: number) => T,
+): T {
+  return withBitmap(size, (bitmap) => {
+    withPainter(document, index, (paint) => paint(bitmap, size));
+    return use(bitmap);
+  });
 }
 
 /** A page's pixels in BGRx. */

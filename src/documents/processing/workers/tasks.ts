@@ -5,6 +5,7 @@ import type {
   ExtractRequest,
   InspectRequest,
   PreviewRequest,
+  RasterizeRequest,
   RenderRequest,
 } from '../model.js';
 
@@ -16,6 +17,7 @@ export type Task =
   | ({ name: 'compose' } & ComposeRequest)
   | ({ name: 'prepare' } & PrepareRequest)
   | ({ name: 'convert' } & ConvertRequest)
+  | ({ name: 'rasterize' } & RasterizeRequest)
   | ({ name: 'preview' } & PreviewRequest);
 
 /** Parsers load on first use, so that a worker that only counts PDF pages stays small. */
@@ -35,6 +37,8 @@ export async function perform(task: Task): Promise<unknown> {
       return (await import('../office/convert.js')).convertOffice(task);
     case 'pageSizes':
       return (await import('../pdf/page-sizes.js')).readPageSizes(task.path);
+    case 'rasterize':
+      return (await import('../raster/draw-pages.js')).drawPages(task);
     case 'preview':
       return (await import('../pdf/preview.js')).previewPage(task);
   }

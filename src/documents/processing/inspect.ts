@@ -8,6 +8,8 @@ import type { Inspection, InspectRequest } from './model.js';
 import { badFile, damaged, unsupported } from './refusals.js';
 
 const IMAGES = ['jpg', 'png', 'apng', 'gif', 'webp', 'tif', 'heic', 'avif', 'bmp'];
+// Some programs leave out the word that should open a PWG page header.
+const RASTER = /^(RaS2(PwgRaster|\0)|UNIRAST\0)/;
 const SVG = { ext: 'svg', mime: 'image/svg+xml' };
 
 export async function inspect(request: InspectRequest): Promise<Inspection> {
@@ -15,6 +17,7 @@ export async function inspect(request: InspectRequest): Promise<Inspection> {
   const head = readPart(path, 0, 2048).toString('latin1');
   if (head === '') throw badFile('empty_file', 'This file is empty. Choose another file.');
   if (head.startsWith('%PDF-')) return (await import('./pdf/inspect-pdf.js')).inspectPdf(request);
+  if (RASTER.test(head)) return (await import('./raster/inspect-raster.js')).inspectRaster(request);
   if (head.startsWith('PK\x03\x04')) return inspectZip(path);
   if (head.startsWith('{\\rtf')) return inspectOffice(path);
   if (head.startsWith('\xd0\xcf\x11\xe0')) {

@@ -14,6 +14,8 @@ export const LIMITS = {
   officeMemoryBytes: 2048 * MB,
   /** Of a raster for a printer, with all of its copies. */
   rasterBytes: 4096 * MB,
+  /** Of all pages of a raster that was sent to Platen. */
+  rasterUnpackedBytes: 8192 * MB,
   rasterCopies: 9999,
   /** Enough for A3 at 1,200 dpi. */
   rasterSheetPixels: 300_000_000,

@@ -5,6 +5,7 @@ export const RAW_FORMATS = {
   pjl: { name: 'A PJL print file' },
   hpgl: { name: 'An HP-GL plot', mediaType: 'application/vnd.hp-hpgl' },
   escp: { name: 'An ESC/P or ESC/POS print file' },
+  // Rasters now become PDFs. These two name the ones that 0.1.0 stored.
   pwg: { name: 'A PWG raster file', mediaType: 'image/pwg-raster' },
   urf: { name: 'An Apple raster file', mediaType: 'image/urf' },
   zpl: { name: 'A ZPL label' },

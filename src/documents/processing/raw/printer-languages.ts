@@ -11,8 +11,6 @@ const SIGNATURES: [RawExtension, RegExp][] = [
   ['pcl', /^(\x1bE|\x1b[&*][a-z][\d.+-]*[A-Za-z]|\x1b\(s?\d+[A-Za-z]|[()'] HP-PCL XL;)/],
   ['escp', /^(\x1b@|\x1b\x01@EJL|\x1b[!at][\0-\x38]|\x1d[!vL])/],
   ['hpgl', /^(\x1b%-?\d+B|(BP[^;]{0,80};\s*)?(IN|DF);\s*(SP|PU|PA|IP|SC|PS|VS|RO|LT|PW|WU)[\d;])/],
-  ['pwg', /^RaS2PwgRaster/],
-  ['urf', /^UNIRAST\0/],
   ['zpl', /^~D[GY][\w:.]+,\w+,/],
   ['tspl', /^(?=[A-Z]{3,12}\b)(?=[^]{0,400}^SIZE [\d.]+ ?(mm|dot)?, ?\d)[^]{0,800}^CLS\r?$/my],
   ['cpcl', /^! \d+ \d{3} \d{3} \d+ \d+ *[\r\n]/],

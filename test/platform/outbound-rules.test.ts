@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { AddressRules, isPublicAddress } from '../../src/platform/outbound/address-rules.js';
-import { publicOnly } from '../../src/platform/outbound/lookup.js';
+import { underRules } from '../../src/platform/outbound/lookup.js';
 import { parseRetryAfter } from '../../src/platform/outbound/retry-after.js';
 
 // These are pure functions: nothing in this file opens a socket or looks up a name.
@@ -10,6 +10,8 @@ fc.configureGlobal({ seed: 20261220, numRuns: 300 });
 const words = (text) => text.trim().split(/\s+/);
 const rules = (allowHosts = [], operatorOrigins = []) =>
   new AddressRules({ allowHosts, operatorOrigins });
+
+const resolvingTo = (addresses) => async () => addresses.map((address) => ({ address, family: 0 }));
 
 describe('addresses', () => {
   test.each(
@@ -39,9 +41,31 @@ describe('addresses', () => {
 
   test('refuses a name when any one of its addresses is not public', async () => {
     const answering = (...addresses) =>
-      publicOnly(async () => addresses.map((address) => ({ address, family: 0 })))('files.test');
+      underRules(resolvingTo(addresses), rules().admit('https://files.test'))('files.test');
     await expect(answering('11.0.0.1', '2a00::1')).resolves.toHaveLength(2);
     await expect(answering('11.0.0.1', '::1')).rejects.toMatchObject({ code: 'refused_url' });
+  });
+});
+
+describe('a range that is opened for one call', () => {
+  const admit = (url) => rules().admit(url, undefined, ['10.20.0.0/16', 'fd00:1::/32']);
+  const resolve = (url, ...addresses) =>
+    underRules(resolvingTo(addresses), admit(url))('printer.test');
+
+  test('admits its addresses, also by plain HTTP, and no other private one', () => {
+    expect(admit('http://10.20.3.4:631/').exempt).toBe(true);
+    expect(admit('http://[fd00:1::9]:631/').exempt).toBe(true);
+    expect(() => admit('https://10.21.3.4/')).toThrow('not a public');
+    expect(() => admit('http://11.0.0.1/')).toThrow('https://');
+  });
+
+  test('judges a name by every address that it resolves to', async () => {
+    await expect(resolve('http://printer.test', '10.20.3.4')).resolves.toHaveLength(1);
+    await expect(resolve('https://printer.test', '11.0.0.1')).resolves.toHaveLength(1);
+    await expect(resolve('http://printer.test', '11.0.0.1')).rejects.toThrow('https://');
+    await expect(resolve('https://printer.test', '10.20.3.4', '10.21.0.1')).rejects.toThrow(
+      'not a public',
+    );
   });
 });
 

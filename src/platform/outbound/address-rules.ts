@@ -18,8 +18,22 @@ export function isPublicAddress(address: string): boolean {
   return ip.range() === 'unicast' && ip.match(GLOBAL_IPV6);
 }
 
+export function isInNetworks(address: string, networks: readonly string[]): boolean {
+  if (!isIP(address) || !ipaddr.isValid(address)) return false;
+  const ip = ipaddr.process(address);
+  return networks
+    .map((network) => ipaddr.parseCIDR(network))
+    .some((range) => range[0].kind() === ip.kind() && ip.match(range));
+}
+
 export function notPublic(host: string): OutboundError {
   return refused(`${host} is not a public address, and the operator has not allowed it.`);
+}
+
+export function notSecure(host: string): OutboundError {
+  return refused(
+    `The URL of ${host} must start with https://, unless the operator allows that host.`,
+  );
 }
 
 export interface Exemptions {
@@ -29,10 +43,15 @@ export interface Exemptions {
   operatorOrigins: readonly string[];
 }
 
+/** Addresses in these ranges may be private or plain HTTP. */
+export type Allowed = readonly string[] | 'any';
+
 export interface Target {
   url: URL;
   /** When false, the addresses that its name resolves to must still be checked. */
   exempt: boolean;
+  /** The private ranges that its name may resolve to. */
+  networks: readonly string[];
 }
 
 /** The rules that need no network. */
@@ -45,7 +64,7 @@ export class AddressRules {
     this.#origins = new Set(operatorOrigins.map((origin) => new URL(origin).origin));
   }
 
-  admit(input: string | URL, base?: URL): Target {
+  admit(input: string | URL, base?: URL, allowed: Allowed = []): Target {
     if (!URL.canParse(String(input), base?.href)) throw refused('The URL is not valid.');
     const url = new URL(input, base);
     const secure = url.protocol === 'https:';
@@ -54,22 +73,22 @@ export class AddressRules {
       throw refused(`The URL of ${url.host} must not hold a user name or password.`);
     }
 
+    // URL has already rewritten forms such as 0x7f.1 as plain addresses.
+    const host = url.hostname.replace(/^\[|\]$/g, '');
     const exempt =
+      allowed === 'any' ||
+      isInNetworks(host, allowed) ||
       this.#origins.has(url.origin) ||
       this.#hosts.has(url.hostname) ||
       this.#hosts.has(`${url.hostname}:${url.port || (secure ? 443 : 80)}`);
-    if (exempt) return { url, exempt };
+    if (exempt) return { url, exempt, networks: [] };
+    if (allowed.length > 0 && !isIP(host)) return { url, exempt, networks: allowed };
 
-    if (!secure)
-      throw refused(
-        `The URL of ${url.host} must start with https://, unless the operator allows that host.`,
-      );
-    // URL has already rewritten forms such as 0x7f.1 as plain addresses.
-    const host = url.hostname.replace(/^\[|\]$/g, '');
+    if (!secure) throw notSecure(url.host);
     if (isIP(host) ? !isPublicAddress(host) : /(^|\.)localhost\.*$/.test(host)) {
       throw notPublic(url.hostname);
     }
-    return { url, exempt };
+    return { url, exempt, networks: [] };
   }
 }
 

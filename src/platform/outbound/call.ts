@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import type { Allowed } from './address-rules.js';
 
 /** Mutual TLS. It is never presented to an origin other than the call's own. */
 export interface ClientTls {
@@ -28,6 +29,13 @@ export interface OutboundCall {
   /** True for GET and false otherwise, unless given. */
   followRedirects?: boolean;
   tls?: ClientTls;
+  /**
+   * For a server that may sign its own certificate: the SHA-256 fingerprint that is trusted besides
+   * the system's authorities, or null if none is yet. Any other fails with UntrustedCertificate.
+   */
+  pinnedCertificate?: string | null;
+  /** What the operator allows for this call alone: CIDR ranges, or any address. */
+  allow?: Allowed;
   /** Told of each 429 or 503 that asks for a wait, before the call goes on. */
   onRetryAfter?: (waitMs: number) => Promise<void>;
 }

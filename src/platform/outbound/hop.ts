@@ -8,13 +8,14 @@ export interface Hop extends Target {
   headers: Record<string, string>;
   body?: string | Uint8Array | Readable;
   tls?: ClientTls;
+  pinnedCertificate?: string | null;
 }
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 const HARMLESS_HEADERS = new Set(['accept', 'accept-language', 'user-agent']);
 
 export function firstHop(call: OutboundCall, rules: AddressRules): Hop {
-  const target = rules.admit(call.url);
+  const target = rules.admit(call.url, undefined, call.allow);
   const { body, type } = encodeBody(call);
   const headers: Record<string, string> = { 'user-agent': 'Platen' };
   if (type) headers['content-type'] = type;
@@ -24,7 +25,14 @@ export function firstHop(call: OutboundCall, rules: AddressRules): Hop {
   // Host would also choose the name that the server's certificate is checked against.
   delete headers.host;
   const method = call.method?.toUpperCase() ?? (body === undefined ? 'GET' : 'POST');
-  return { ...target, method, headers, body, tls: call.tls };
+  return {
+    ...target,
+    method,
+    headers,
+    body,
+    tls: call.tls,
+    pinnedCertificate: call.pinnedCertificate,
+  };
 }
 
 /** The hop that a reply redirects to, or undefined when the reply is the call's answer. */
@@ -43,7 +51,7 @@ export function nextHop(hop: Hop, reply: ReplyHead, rules: AddressRules): Hop | 
   // A body can hold credentials just as a header can, and cannot be sent without them.
   if (next.body !== undefined) return undefined;
   const headers = keep(next.headers, (name) => HARMLESS_HEADERS.has(name));
-  return { ...next, headers, tls: undefined };
+  return { ...next, headers, tls: undefined, pinnedCertificate: undefined };
 }
 
 function encodeBody({ json, form, body }: OutboundCall): { body: Hop['body']; type?: string } {

@@ -1,17 +1,29 @@
 import type { LookupAddress } from 'node:dns';
 import { lookup } from 'node:dns/promises';
 import type { LookupFunction } from 'node:net';
-import { isPublicAddress, notPublic } from './address-rules.js';
+import {
+  isInNetworks,
+  isPublicAddress,
+  notPublic,
+  notSecure,
+  type Target,
+} from './address-rules.js';
 
 export type Resolver = (hostname: string) => Promise<LookupAddress[]>;
 
 export const systemResolver: Resolver = (hostname) => lookup(hostname, { all: true });
 
-/** Refuses a name unless every one of its addresses is public. */
-export function publicOnly(resolve: Resolver): Resolver {
+/** Refuses a name unless each of its addresses is in the networks, or else public and called by HTTPS. */
+export function underRules(resolve: Resolver, { url, exempt, networks }: Target): Resolver {
+  if (exempt) return resolve;
+  const isSecure = url.protocol === 'https:';
   return async (hostname) => {
     const answers = await resolve(hostname);
-    if (!answers.every(({ address }) => isPublicAddress(address))) throw notPublic(hostname);
+    for (const { address } of answers) {
+      if (isInNetworks(address, networks)) continue;
+      if (!isPublicAddress(address)) throw notPublic(hostname);
+      if (!isSecure) throw notSecure(hostname);
+    }
     return answers;
   };
 }

@@ -24,6 +24,15 @@ export class OutboundError extends PlatenError {
   }
 }
 
+export class UntrustedCertificate extends OutboundError {
+  constructor(
+    host: string,
+    readonly fingerprint: string,
+  ) {
+    super('tls', `${host} has a certificate that is not trusted.`, false);
+  }
+}
+
 const TLS_FAULT = /^ERR_(SSL|TLS|OSSL)_|CERT|^UNABLE_TO_|^INVALID_(CA|PURPOSE)$|^EPROTO$/;
 const MALFORMED = /^UND_ERR_(INVALID_ARG|NOT_SUPPORTED|REQ_CONTENT_LENGTH_MISMATCH)$/;
 
@@ -31,6 +40,7 @@ const MALFORMED = /^UND_ERR_(INVALID_ARG|NOT_SUPPORTED|REQ_CONTENT_LENGTH_MISMAT
 export function explain(error: unknown, host: string, maybeSent: boolean): OutboundError {
   const fail = (code: OutboundErrorCode, message: string) =>
     new OutboundError(code, message, maybeSent);
+  if (error instanceof UntrustedCertificate && !maybeSent) return error;
   if (error instanceof OutboundError) return fail(error.code, error.message);
 
   const cause = codeOf(error);

@@ -1,15 +1,15 @@
 import { createHash } from 'node:crypto';
-import { createSecureContext, type SecureContext } from 'node:tls';
+import { createSecureContext, type SecureContext, TLSSocket } from 'node:tls';
 import { LRUCache } from 'lru-cache';
-import { Agent } from 'undici';
+import { Agent, buildConnector } from 'undici';
 import type { ClientTls } from './call.js';
 import type { Hop } from './hop.js';
-import { publicOnly, socketLookup, type Resolver } from './lookup.js';
-import { OutboundError } from './outbound-error.js';
+import { type Resolver, socketLookup, underRules } from './lookup.js';
+import { OutboundError, UntrustedCertificate } from './outbound-error.js';
 
 const MAX_AGENTS = 100;
 
-/** Keep-alive connections. Hops share one only under the same rules and client certificate. */
+/** Keep-alive connections. Hops share one only under the same rules and certificates. */
 export class Pools {
   readonly #agents = new LRUCache<string, Agent>({
     max: MAX_AGENTS,
@@ -21,16 +21,18 @@ export class Pools {
 
   constructor(private readonly resolve: Resolver) {}
 
-  agentFor({ url, exempt, tls }: Hop): Agent {
+  agentFor(hop: Hop): Agent {
+    const { url, exempt, networks, tls, pinnedCertificate: pin } = hop;
     if (this.#closing) throw new OutboundError('unreachable', 'Platen is shutting down.', false);
-    const key = `${String(exempt)} ${tls ? identify(tls) : ''}`;
+    const key = [url.protocol, exempt, networks, String(pin), tls && identify(tls)].join(' ');
     let agent = this.#agents.get(key);
     if (!agent) {
+      const options = {
+        lookup: socketLookup(underRules(this.resolve, hop)),
+        secureContext: tls && secureContext(tls, url.host),
+      };
       agent = new Agent({
-        connect: {
-          lookup: socketLookup(exempt ? this.resolve : publicOnly(this.resolve)),
-          secureContext: tls && secureContext(tls, url.host),
-        },
+        connect: pin === undefined ? options : pinnedConnector(options, pin),
         allowH2: false,
         // The call's own deadline covers both.
         headersTimeout: 0,
@@ -47,6 +49,30 @@ export class Pools {
     this.#closing ??= Promise.all([...this.#agents.values()].map((agent) => agent.close()));
     await this.#closing;
   }
+}
+
+/** Checks the certificate before the socket is handed over, so nothing is written to a stranger. */
+function pinnedConnector(
+  options: buildConnector.BuildOptions,
+  pin: string | null,
+): buildConnector.connector {
+  // A resumed session would show no certificate.
+  const connect = buildConnector({
+    ...options,
+    rejectUnauthorized: false,
+    maxCachedSessions: 0,
+    allowH2: false,
+  });
+  return (target, done) => {
+    connect(target, (...[error, socket]) => {
+      if (error) return done(error, null);
+      if (!(socket instanceof TLSSocket) || socket.authorized) return done(null, socket);
+      const { fingerprint256 } = socket.getPeerCertificate();
+      if (fingerprint256 === pin) return done(null, socket);
+      socket.destroy();
+      done(new UntrustedCertificate(target.hostname, fingerprint256), null);
+    });
+  };
 }
 
 function identify({ pfx, passphrase, cert, key, ca }: ClientTls): string {

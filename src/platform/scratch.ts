@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { mkdtemp, readdir, rm, stat } from 'node:fs/promises';
+import { mkdtempSync } from 'node:fs';
+import { readdir, rm, rmdir, stat, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { HOUR } from './time.js';
@@ -11,27 +12,37 @@ export interface Scratch {
   newPath(): string;
 }
 
+/** The folder is made on first use, since most work needs none. */
 export async function withScratch<T>(work: (scratch: Scratch) => Promise<T>): Promise<T> {
-  const folder = await mkdtemp(path.join(tmpdir(), PREFIX));
+  let folder: string | undefined;
+  const paths: string[] = [];
+  const newPath = () => {
+    folder ??= mkdtempSync(path.join(tmpdir(), PREFIX));
+    const file = path.join(folder, randomUUID());
+    paths.push(file);
+    return file;
+  };
   try {
-    return await work(scratchIn(folder));
+    return await work({ newPath });
   } finally {
-    await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+    if (folder) await remove(folder, paths);
   }
+}
+
+/** Most folders hold only the files that were asked for, and are spared the many calls of `rm`. */
+async function remove(folder: string, paths: string[]): Promise<void> {
+  await Promise.allSettled(paths.map((file) => unlink(file)));
+  await rmdir(folder).catch(() => rm(folder, { recursive: true, force: true, maxRetries: 3 }));
 }
 
 /** The scratch folder that holds a file, for what is made from it. */
 export function scratchOf(file: { path: string }): Scratch {
-  return scratchIn(path.dirname(file.path));
+  return { newPath: () => path.join(path.dirname(file.path), randomUUID()) };
 }
 
 /** For a file that holds no secret and outlives its task. It is removed an hour after its last change. */
 export function sweptPath(): string {
   return path.join(tmpdir(), PREFIX + randomUUID());
-}
-
-function scratchIn(folder: string): Scratch {
-  return { newPath: () => path.join(folder, randomUUID()) };
 }
 
 /** Removes what a killed process left. Younger folders may belong to a living one. */

@@ -43,6 +43,7 @@ export interface TrayOptions {
 
 const SIGNATURES = [
   ['application/pdf', '%PDF-'],
+  ['application/postscript', '%!PS'],
   ['image/jpeg', '\xff\xd8\xff'],
   ['image/png', '\x89PNG'],
   ['image/pwg-raster', 'RaS2'],

@@ -7,6 +7,7 @@ export const AUDIT_AREAS = [
   'organization',
   'client',
   'connection',
+  'printer',
   'policy',
   'partner',
   'folder',

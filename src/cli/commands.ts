@@ -6,6 +6,7 @@ import { migrateCommand } from './migrate.js';
 import { notificationsCommand } from './notifications.js';
 import { orgCommand } from './org.js';
 import { partnerCommand } from './partner.js';
+import { printerCommand } from './printer.js';
 import { serveCommand } from './serve.js';
 import { ssoCommand } from './sso.js';
 
@@ -14,6 +15,7 @@ export const COMMANDS = [
   serveCommand,
   demoCommand,
   orgCommand,
+  printerCommand,
   partnerCommand,
   notificationsCommand,
   keysCommand,

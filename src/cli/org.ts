@@ -45,6 +45,17 @@ export function orgCommand(): Command {
   );
   command('resume <slug>', 'End a suspension.').action(setSuspended(false));
 
+  command(
+    'networks <slug> [ranges...]',
+    'Let it add printers in these private ranges, and in no others.',
+  ).action((slug: string, ranges: string[], options: JsonOption) =>
+    withPortal(async ({ app }) => {
+      const networks = await app.get(OperatorService).setPrinterNetworks(slug, ranges);
+      const where = networks.length > 0 ? `in ${networks.join(', ')}` : 'in no private range';
+      print({ networks }, `${slug} may have printers ${where}.`, options);
+    }),
+  );
+
   command('delete <slug>', 'Revoke its tokens, and delete it with all its data.')
     .option('--yes', 'do not ask for confirmation')
     .action((slug: string, options: JsonOption & { yes?: boolean }) =>

@@ -39,6 +39,7 @@ export const uploadFields = z.strictObject({
   tray: asked.tray.describe(FROM_PRINTER),
   quality: asked.quality.describe(FROM_PRINTER),
   borderless: asked.borderless.describe(FROM_PRINTER),
+  staple: asked.staple.describe(FROM_PRINTER),
   password: optional(text('password', 200)).describe('Opens a protected PDF.'),
   encoding: optional(text('encoding', 40)).describe('Of a text file. By default, it is detected.'),
 });

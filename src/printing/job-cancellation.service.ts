@@ -12,7 +12,7 @@ import { TransportsService } from './transports/transports.service.js';
 
 const tooLate = (message: string) => new Refusal('not_cancelable', message, { status: 409 });
 
-/** Reports a job as canceled only when nothing will come out. */
+/** Reports a job as canceled only when nothing more will come out. */
 @Injectable()
 export class JobCancellationService {
   constructor(
@@ -37,10 +37,10 @@ export class JobCancellationService {
     if (!sent) return;
 
     const vendorJob = this.jobs.vendorJobOf(sent.job);
-    if (!sent.job.sentAt || !sent.printer || !vendorJob) {
+    const transport = sent.printer && (await this.transports.open(sent.printer));
+    if (!transport || !vendorJob || !(sent.job.sentAt ?? transport.printsWhileSending)) {
       throw tooLate('This job is being handed to the printer right now. Try again in a moment.');
     }
-    const transport = await this.transports.open(sent.printer);
     if (!(await transport.cancel?.(vendorJob))) {
       throw tooLate(`${transport.name} can no longer cancel this job. Cancel it at the printer.`);
     }

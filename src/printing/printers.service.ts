@@ -7,6 +7,7 @@ import { isId } from '../platform/input.js';
 import { readPolicy, underPolicy } from './policy.js';
 import { permittedPrinters, type PrinterRow } from './printers.repository.js';
 import type { Requester } from './requester.js';
+import { IppPrintersService } from './transports/ipp-printers.service.js';
 import { type DiscoveryProblem, PrinterDiscovery } from './transports/printer-discovery.js';
 import { TransportsService } from './transports/transports.service.js';
 
@@ -27,12 +28,16 @@ export class PrintersService {
   constructor(
     private readonly database: Database,
     private readonly discovery: PrinterDiscovery,
+    private readonly ippPrinters: IppPrintersService,
     private readonly transports: TransportsService,
   ) {}
 
   /** One provider being down leaves the others' printers usable, and its own as last known. */
   async list(requester: Requester): Promise<PrinterList> {
-    const problems = await this.discovery.refreshStale(requester);
+    const [problems] = await Promise.all([
+      this.discovery.refreshStale(requester),
+      this.ippPrinters.refreshStale(requester.organizationId),
+    ]);
     const printers = await this.database.readInTenant(requester.organizationId, (tx) =>
       this.stored(tx, requester),
     );

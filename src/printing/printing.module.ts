@@ -10,16 +10,28 @@ import { JobsRepository } from './jobs.repository.js';
 import { JobsService } from './jobs.service.js';
 import { PrintPlanner } from './print-planner.js';
 import { PrintersService } from './printers.service.js';
+import { DirectTransport } from './transports/direct-transport.js';
+import { IppDocuments } from './transports/ipp-documents.js';
+import { IppPrintersService } from './transports/ipp-printers.service.js';
 import { PrinterDiscovery } from './transports/printer-discovery.js';
 import { TransportsService } from './transports/transports.service.js';
 
-const services = [JobCancellationService, JobHistory, JobsRepository, JobsService, PrintersService];
+const services = [
+  IppPrintersService,
+  JobCancellationService,
+  JobHistory,
+  JobsRepository,
+  JobsService,
+  PrintersService,
+];
 
 @Module({
   imports: [ConnectionsModule, DocumentsModule],
   providers: [
     ...services,
+    DirectTransport,
     FollowWorker,
+    IppDocuments,
     JobSweeper,
     PrinterDiscovery,
     PrintPlanner,

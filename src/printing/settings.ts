@@ -20,6 +20,7 @@ export const CHOICE_LABELS: Record<Choice, string> = {
   tray: 'Tray',
   quality: 'Quality',
   borderless: 'Borders',
+  staple: 'Staple',
 };
 
 const COPIES = 'Enter the copies as a whole number from 1 up.';
@@ -49,6 +50,7 @@ export const askedSettings = z.object({
   tray: choice,
   quality: choice,
   borderless: choice,
+  staple: choice,
 });
 
 export type AskedSettings = z.infer<typeof askedSettings>;

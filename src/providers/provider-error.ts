@@ -17,6 +17,8 @@ import { parseWithPaths } from './schemas.js';
 export type ProviderErrorCode =
   /** Worth trying again later. */
   | 'provider_unavailable'
+  /** Somebody must see to the printer, after which the call may work. */
+  | 'printer_stopped'
   /** The provider understood, and said no. */
   | 'provider_rejected'
   /** The provider does not accept the client's credentials. The tokens may still be good. */
@@ -26,21 +28,25 @@ export type ProviderErrorCode =
 
 interface ProviderErrorOptions extends ErrorOptions {
   maybeDone?: boolean;
+  isInterrupted?: boolean;
   retryAfterMs?: number;
 }
 
 export class ProviderError extends Refusal {
   /** The provider may have carried the call out all the same. */
   readonly maybeDone: boolean;
+  /** Part of a document reached a printer, which may print that part and call it complete. */
+  readonly isInterrupted: boolean;
   readonly retryAfterMs: number | undefined;
 
   constructor(
     override readonly code: ProviderErrorCode,
     message: string,
-    { maybeDone = false, retryAfterMs, cause }: ProviderErrorOptions = {},
+    { maybeDone = false, isInterrupted = false, retryAfterMs, cause }: ProviderErrorOptions = {},
   ) {
     super(code, message, { status: code === 'needs_connection' ? 409 : 502, cause });
     this.maybeDone = maybeDone;
+    this.isInterrupted = isInterrupted;
     this.retryAfterMs = retryAfterMs;
   }
 }

@@ -9,6 +9,12 @@ import { Directory, type OrganizationFacts } from '../../platform/database/direc
 import { Refusal } from '../../platform/errors.js';
 import { email, parseInput } from '../../platform/input.js';
 
+const networks = z.object({
+  printerNetworks: z
+    .array(z.union([z.cidrv4(), z.cidrv6()], 'Give each range in CIDR form, such as 10.20.0.0/16.'))
+    .max(50, 'Give at most 50 ranges.'),
+});
+
 export interface OrganizationSummary extends OrganizationFacts {
   members: number;
   admins: (string | null)[];
@@ -62,6 +68,18 @@ export class OperatorService {
       await recordAudit(tx, operatorIn(id), `organization.${action}`, `${verb} the organization.`);
     });
     return this.find(slug);
+  }
+
+  /** Replaces the private ranges in which the organization's admins may add printers. */
+  async setPrinterNetworks(slug: string, ranges: string[]): Promise<string[]> {
+    const { id } = await this.find(slug);
+    const { printerNetworks } = parseInput(networks, { printerNetworks: ranges });
+    await this.database.inTenant(id, async (tx) => {
+      await tx.organization.update({ where: { id }, data: { printerNetworks } });
+      const summary = `Opened these private ranges for printers: ${printerNetworks.join(', ') || 'none'}.`;
+      await recordAudit(tx, operatorIn(id), 'organization.networks_set', summary);
+    });
+    return printerNetworks;
   }
 
   async inviteAdmin(slug: string, address: string): Promise<string> {

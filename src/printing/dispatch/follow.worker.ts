@@ -51,7 +51,7 @@ export class FollowWorker {
     }
     const { status, reason = null, pages } = await (await opening).status(vendorJob);
     const attempts = status === job.status ? job.attempts + 1 : 0;
-    const nextPoll = fromNow(pollDelayMs(attempts, printer.notifiedAt !== null));
+    const nextPoll = fromNow(pollDelayMs(attempts, attempt));
     const nextAttemptAt =
       status === 'scheduled' && job.printAt && job.printAt > nextPoll ? job.printAt : nextPoll;
     const progress = pages && `${pages.printed} of ${pages.total} pages printed.`;
@@ -69,13 +69,13 @@ export class FollowWorker {
 }
 
 /**
- * Quick while someone is likely to be watching, then once a minute. Where notifications have been
+ * Quick while someone is likely to be watching, then slower. Where notifications have been
  * arriving, polls only make up for one that gets lost.
  */
-function pollDelayMs(unchangedPolls: number, getsNotifications: boolean): number {
-  return getsNotifications
+function pollDelayMs(unchangedPolls: number, { printer, longestWaitMs }: JobAttempt): number {
+  return printer.notifiedAt
     ? backOff(unchangedPolls, 2 * MINUTE, 5 * MINUTE)
-    : backOff(unchangedPolls * 0.6, 800, MINUTE);
+    : backOff(unchangedPolls * 0.6, 800, longestWaitMs);
 }
 
 /**

@@ -2,7 +2,7 @@ import type { Job } from '../../generated/prisma/client.js';
 import { type Database, persistently } from '../../platform/database/database.js';
 import { StaleRowError } from '../../platform/database/pipeline.js';
 import { backOff, fromNow, MINUTE } from '../../platform/time.js';
-import type { VendorJob } from '../../providers/printing/print-adapter.js';
+import { pausedBy, type VendorJob } from '../../providers/printing/print-adapter.js';
 import { ProviderError } from '../../providers/provider-error.js';
 import type { JobChange, JobsRepository } from '../jobs.repository.js';
 import type { PrinterRow } from '../printers.repository.js';
@@ -24,14 +24,19 @@ export class JobAttempt {
     return this.jobs.vendorJobOf(this.job);
   }
 
+  /** An IPP printer is often busy for a moment, has no rate limit, and soon forgets an ended job. */
+  get longestWaitMs(): number {
+    return this.printer.ippProfile ? 10_000 : MINUTE;
+  }
+
   /** Runs a step, and plans a retry if the provider fails it. */
   async run(step: () => Promise<void>): Promise<void> {
     try {
       await step().catch((error: unknown) => {
         if (!(error instanceof ProviderError)) throw error;
-        return error.code === 'needs_connection'
-          ? this.waitForConnection(error.message)
-          : this.retryLater(error.message, error.retryAfterMs);
+        if (error.code === 'needs_connection') return this.waitForConnection(error.message);
+        if (error.code === 'printer_stopped') return this.waitForPrinter(error.message);
+        return this.retryLater(error.message, error.retryAfterMs);
       });
     } catch (error) {
       if (!(error instanceof StaleRowError)) throw error;
@@ -71,15 +76,31 @@ export class JobAttempt {
     );
   }
 
+  /** Shows other workers that the print call is still under way. It leaves the version alone too. */
+  async renewIntent(): Promise<void> {
+    const { organizationId, id, version } = this.job;
+    const printCalledAt = new Date();
+    await this.database.inTenant(organizationId, (tx) =>
+      tx.job.updateMany({ where: { id, version }, data: { printCalledAt } }),
+    );
+    this.job = { ...this.job, printCalledAt };
+  }
+
   /** Plans the next attempt after a fault that may pass. */
   retryLater(cause: string, atLeastMs = 0): Promise<void> {
     const attempts = this.job.attempts + 1;
     return this.save({
       attempts,
-      nextAttemptAt: fromNow(Math.max(atLeastMs, backOff(attempts, 400, MINUTE))),
+      nextAttemptAt: fromNow(Math.max(atLeastMs, backOff(attempts, 400, this.longestWaitMs))),
       // A paused job keeps saying what the printer needs.
       ...(this.job.status !== 'paused' && { reason: `${cause} Platen keeps trying.` }),
     });
+  }
+
+  private waitForPrinter(problem: string): Promise<void> {
+    const attempts = this.job.attempts + 1;
+    const nextAttemptAt = fromNow(backOff(attempts, 400, this.longestWaitMs));
+    return this.save({ status: 'paused', reason: pausedBy(problem), attempts, nextAttemptAt });
   }
 
   /** Reconnecting brings the next attempt forward. Until then, attempts check the deadline. */

@@ -7,6 +7,7 @@ import { Database } from '../../platform/database/database.js';
 import { Refusal } from '../../platform/errors.js';
 import { Log } from '../../platform/log.js';
 import { OnTask, reschedule } from '../../platform/queue/task.js';
+import { withScratch } from '../../platform/scratch.js';
 import { printSettingsSchema } from '../../providers/printing/capabilities.js';
 import { ProviderError } from '../../providers/provider-error.js';
 import { JobsRepository } from '../jobs.repository.js';
@@ -104,7 +105,10 @@ export class SendWorker {
     const settings = printSettingsSchema.parse(job.settings);
     const submission = { name: job.name, printer, settings, file: { ...document, open }, printAt };
     try {
-      await submit(attempt, transport, submission, await this.originalOf(job));
+      const original = await this.originalOf(job);
+      await withScratch((scratch) =>
+        submit(attempt, transport, { ...submission, scratch }, original),
+      );
     } catch (error) {
       const [err] = readErrors;
       if (!err) throw error;

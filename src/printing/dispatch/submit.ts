@@ -9,6 +9,7 @@ import type { Transport } from '../transports/transport.js';
 import type { JobAttempt } from './job-attempt.js';
 
 const QUICK_UPLOAD_MS = 500;
+const WATCH_EVERY_MS = 3000;
 const FIRST_POLL_MS = { soonest: 1000, latest: 5000 };
 
 /** A call that may have made paper come out has failed, and its cause does not say whether it did. */
@@ -91,7 +92,7 @@ async function withIntent<T>(
 ): Promise<T> {
   await attempt.save({ ...change, printCalledAt: new Date() });
   try {
-    return await call();
+    return await (transport.printsWhileSending ? watching(attempt, transport, call()) : call());
   } catch (cause) {
     if (!(cause instanceof ProviderError) || cause.maybeDone) throw new LostReply('', { cause });
     // Where the provider cannot be asked about it, a staged file may have lapsed by the next attempt.
@@ -100,6 +101,33 @@ async function withIntent<T>(
       vendorJob: transport.progress ? change.vendorJob : null,
     });
     throw cause;
+  }
+}
+
+/** Keeps the intent fresh during a long print call, and shows a jam that holds the upload up. */
+async function watching<T>(
+  attempt: JobAttempt,
+  transport: Transport,
+  call: Promise<T>,
+): Promise<T> {
+  const check = async () => {
+    const staged = attempt.vendorJob;
+    const { status, reason } = (staged && (await transport.status(staged))) ?? {};
+    if ((status === 'paused') === (attempt.job.status === 'paused')) return;
+    await attempt.save(status === 'paused' ? { status, reason } : { status: 'sending' });
+  };
+  let renewing: Promise<unknown> | undefined;
+  let checking: Promise<unknown> | undefined;
+  const timer = setInterval(() => {
+    // A failure of either says nothing about the call, which must go on.
+    renewing ??= Promise.allSettled([attempt.renewIntent()]).then(() => (renewing = undefined));
+    checking ??= Promise.allSettled([check()]).then(() => (checking = undefined));
+  }, WATCH_EVERY_MS);
+  try {
+    return await call;
+  } finally {
+    clearInterval(timer);
+    await Promise.all([renewing, checking]);
   }
 }
 
@@ -113,10 +141,13 @@ export async function resolveLostReply(
   const staged = attempt.vendorJob;
   const detail = cause instanceof Refusal ? `${cause.message} ` : '';
   const mayYetArrive = printCallEndsAt(attempt, transport.printTimeoutMs) !== undefined;
-  const progress = staged && (await transport.progress?.(staged));
+  const isInterrupted = cause instanceof ProviderError && cause.isInterrupted;
+  const progress = staged && !isInterrupted && (await transport.progress?.(staged));
   if (!staged || !progress || progress === 'forgotten') {
-    const reason = `${detail}${name} may or may not have taken the job. Check the printer, and print it again only if nothing came out.`;
-    return attempt.save({ status: 'unconfirmed', reason });
+    const doubt = isInterrupted
+      ? 'The upload was interrupted, so some of the pages may have come out. Check the printer before you print it again.'
+      : `${name} may or may not have taken the job. Check the printer, and print it again only if nothing came out.`;
+    return attempt.save({ status: 'unconfirmed', reason: detail + doubt });
   }
   if (progress === 'started') return recordSent(attempt, staged);
   // The lost call may yet arrive, and then must find nothing to print. If the staged job cannot be

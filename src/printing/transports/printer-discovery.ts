@@ -7,10 +7,10 @@ import { TokenVault } from '../../connections/token-vault.js';
 import type { Connection, Printer } from '../../generated/prisma/client.js';
 import type { Actor } from '../../platform/actor.js';
 import { Database } from '../../platform/database/database.js';
-import { tidyText } from '../../platform/input.js';
 import { capabilitiesSchema } from '../../providers/printing/capabilities.js';
 import type { VendorPrinter } from '../../providers/printing/print-adapter.js';
 import { ProviderError } from '../../providers/provider-error.js';
+import { namesAfterReport } from '../printers.repository.js';
 import { TransportsService } from './transports.service.js';
 
 const FRESH_MS = 60_000;
@@ -102,20 +102,7 @@ export class PrinterDiscovery {
       });
       for (const { vendorId, name, location, ...facts } of found) {
         const before = known.find((it) => it.vendorId === vendorId);
-        const reportedName = tidyText(name, 200);
-        const reportedLocation = tidyText(location, 200);
-        const data = {
-          ...facts,
-          reportedName,
-          reportedLocation,
-          // A name or place that an admin has chosen stays.
-          name: before && before.name !== before.reportedName ? before.name : reportedName,
-          location:
-            before && before.location !== before.reportedLocation
-              ? before.location
-              : reportedLocation,
-          listed: true,
-        };
+        const data = { ...facts, ...namesAfterReport(before, name, location), listed: true };
         await tx.printer.upsert({
           where: { connectionId_vendorId: { connectionId, vendorId } },
           create: { provider: provider.id, connectionId, vendorId, ...data },

@@ -12,7 +12,10 @@ import type {
 export interface Transport {
   /** What people call it, such as the provider's name. */
   name: string;
+  /** How long a print call can still take effect after its worker has died. */
   printTimeoutMs: number;
+  /** Its print call lasts while the printer prints, and the staged job can be followed and canceled meanwhile. */
+  printsWhileSending?: boolean;
   stage(submission: Submission): Promise<VendorJob>;
   print(staged: VendorJob, submission: Submission): Promise<VendorJob>;
   status(job: VendorJob): Promise<VendorStatus>;

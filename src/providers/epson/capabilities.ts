@@ -1,10 +1,13 @@
 import { z } from 'zod';
-import { type Capabilities, type Choice, CHOICES } from '../printing/capabilities.js';
+import { type Capabilities, CHOICES as ALL_CHOICES } from '../printing/capabilities.js';
 import { lenient, lenientList } from '../schemas.js';
 import { optionsFor } from './vocabulary.js';
 
 /** Epson says "20MB". This is the smaller of the two readings. */
 export const MAX_BYTES = 20_000_000;
+
+const CHOICES = ALL_CHOICES.filter((name) => name !== 'staple');
+type Choice = (typeof CHOICES)[number];
 
 const codes = lenient(lenientList(z.string()).transform(({ entries }) => entries));
 

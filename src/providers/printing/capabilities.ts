@@ -10,6 +10,7 @@ export const CHOICES = [
   'tray',
   'quality',
   'borderless',
+  'staple',
 ] as const;
 
 export type Choice = (typeof CHOICES)[number];

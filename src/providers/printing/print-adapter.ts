@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
+import type { Scratch } from '../../platform/scratch.js';
 import type { ProviderApi } from '../provider-api.js';
 import type { Capabilities, PrintSettings } from './capabilities.js';
 
@@ -17,7 +18,9 @@ export interface Submission {
   name: string;
   printer: VendorPrinter;
   settings: PrintSettings;
-  file: { extension: string; mediaType: string; size: number; open(): Readable };
+  file: { id: string; extension: string; mediaType: string; size: number; open(): Readable };
+  /** For a transport that converts the file. It lasts until `print` has ended. */
+  scratch: Scratch;
   /** Set only for a time that `canSchedule` accepted. */
   printAt?: Date;
 }
@@ -28,24 +31,30 @@ export const vendorJobSchema = z.object({
   scheduled: z.boolean().optional(),
   /** In milliseconds since the epoch, for an adapter that reads a status by the job's age. */
   acceptedAt: z.number().optional(),
+  /** For an IPP printer, which is asked whether the job with this id is still the one that was sent. */
+  sent: z.object({ name: z.string(), bytes: z.number() }).optional(),
 });
 export type VendorJob = z.infer<typeof vendorJobSchema>;
 
-export interface VendorStatus {
-  status:
-    | 'scheduled'
-    | 'printing'
-    | 'paused'
-    | 'completed'
-    | 'held_for_release'
-    | 'failed'
-    | 'canceled'
-    | 'unconfirmed';
+export const vendorStatusSchema = z.object({
+  status: z.enum([
+    'scheduled',
+    'printing',
+    'paused',
+    'completed',
+    'held_for_release',
+    'failed',
+    'canceled',
+    'unconfirmed',
+  ]),
   /** What happened and what to do, in plain words. */
-  reason?: string;
+  reason: z.string().optional(),
   /** How far a job that is printing has come. */
-  pages?: { printed: number; total: number };
-}
+  pages: z.object({ printed: z.number(), total: z.number() }).optional(),
+});
+export type VendorStatus = z.infer<typeof vendorStatusSchema>;
+
+export const pausedBy = (problem: string) => `${problem} The job continues once that is mended.`;
 
 /** What has become of a staged job. */
 export type Progress =
@@ -55,7 +64,7 @@ export type Progress =
   | 'started'
   /** It expired or was canceled without ever starting. */
   | 'lapsed'
-  /** The vendor no longer knows it. */
+  /** The vendor no longer knows it, or cannot say whether all of it arrived. */
   | 'forgotten';
 
 /** Printing in two steps, so that everything but the second can be repeated safely. */

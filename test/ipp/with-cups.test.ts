@@ -66,6 +66,7 @@ describeWithCups('printing to CUPS’s own software', () => {
     const [document] = await until(
       async () => (await printer.documents()).length > 0 && printer.documents(),
     );
-    await expectSamePages(document.bytes, pdf);
+    // CUPS reverses the pages, since this printer stacks them face up.
+    await expectSamePages(document.bytes, pdf, [2, 1]);
   });
 });

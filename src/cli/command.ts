@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { readEnvironment } from '../platform/config/environment.js';
 import { PlatenError } from '../platform/errors.js';
-import { openPortal, type Portal } from '../portal.js';
+import type { Portal } from '../portal.js';
 
 /** Runs the command that the process's arguments name. An expected error is shown with no stack. */
 export async function runCommand(command: Command): Promise<void> {
@@ -15,6 +15,8 @@ export async function runCommand(command: Command): Promise<void> {
 
 /** Runs an administration command. Logs go to standard error, which leaves the output to it. */
 export async function withPortal(work: (portal: Portal) => Promise<void> | void): Promise<void> {
+  // Loaded here, since the agent uses this file too and needs none of it.
+  const { openPortal } = await import('../portal.js');
   const portal = await openPortal(readEnvironment(), 'command', process.stderr);
   try {
     await work(portal);

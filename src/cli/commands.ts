@@ -1,3 +1,4 @@
+import { agentCommand } from './agent.js';
 import { demoCommand } from './demo/command.js';
 import { doctorCommand } from './doctor/command.js';
 import { documentsCommand } from './documents.js';
@@ -16,6 +17,7 @@ export const COMMANDS = [
   demoCommand,
   orgCommand,
   printerCommand,
+  agentCommand,
   partnerCommand,
   notificationsCommand,
   keysCommand,

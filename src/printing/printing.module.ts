@@ -10,6 +10,7 @@ import { JobsRepository } from './jobs.repository.js';
 import { JobsService } from './jobs.service.js';
 import { PrintPlanner } from './print-planner.js';
 import { PrintersService } from './printers.service.js';
+import { AgentsModule } from './transports/agents/agents.module.js';
 import { DirectTransport } from './transports/direct-transport.js';
 import { IppDocuments } from './transports/ipp-documents.js';
 import { IppPrintersService } from './transports/ipp-printers.service.js';
@@ -26,7 +27,7 @@ const services = [
 ];
 
 @Module({
-  imports: [ConnectionsModule, DocumentsModule],
+  imports: [AgentsModule, ConnectionsModule, DocumentsModule],
   providers: [
     ...services,
     DirectTransport,

@@ -4,6 +4,7 @@ import { Layout } from './layout.js';
 import { NavLink } from './site-header.js';
 
 const SECTIONS = [
+  ['agents', 'Agents'],
   ['providers', 'Providers'],
   ['members', 'Members'],
   ['sso', 'Single sign-on'],

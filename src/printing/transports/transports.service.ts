@@ -8,6 +8,7 @@ import { Catalog } from '../../providers/catalog.js';
 import { rejected } from '../../providers/provider-error.js';
 import { attemptNow } from '../dispatch/tasks.js';
 import type { PrinterRow } from '../printers.repository.js';
+import { AgentTransport } from './agents/agent-transport.js';
 import { DirectTransport } from './direct-transport.js';
 import { IPP_TRANSPORT } from './ipp-job.js';
 import type { Transport } from './transport.js';
@@ -16,6 +17,7 @@ import type { Transport } from './transport.js';
 @Injectable()
 export class TransportsService implements OnModuleInit {
   constructor(
+    private readonly agents: AgentTransport,
     private readonly catalog: Catalog,
     private readonly clients: ClientsService,
     private readonly connections: ConnectionStore,
@@ -44,7 +46,8 @@ export class TransportsService implements OnModuleInit {
 
   /** Throws `needs_connection` while only a person can make the printer reachable again. */
   async open(printer: PrinterRow): Promise<Transport> {
-    const { organizationId, connectionId, ippProfile } = printer;
+    const { organizationId, connectionId, agentId, ippProfile } = printer;
+    if (ippProfile && agentId) return this.agents.open(printer, agentId, ippProfile);
     if (ippProfile) return this.direct.open(printer, ippProfile);
     const { name, printing: adapter } = this.catalog.get(printer.provider);
     if (!adapter || !connectionId) throw rejected('Platen has no way to reach this printer.');

@@ -1,0 +1,19 @@
+// The thread of `discoverPrinters`.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parentPort } from 'node:worker_threads';
+import { Bonjour } from 'bonjour-service';
+
+const LISTEN_MS = 3000;
+
+const bonjour = new Bonjour();
+// The encrypted ones first, since the first of a printer's two addresses is kept.
+const browsers = ['ipps', 'ipp'].map((scheme) => ({
+  scheme,
+  found: bonjour.find({ type: scheme }),
+}));
+await sleep(LISTEN_MS);
+parentPort?.postMessage(
+  browsers.flatMap(({ scheme, found }) =>
+    found.services.map(({ addresses, port, txt }): unknown => ({ scheme, addresses, port, txt })),
+  ),
+);

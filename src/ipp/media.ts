@@ -46,7 +46,8 @@ export function mediaNameOf({ widthMm, heightMm }: Paper['size']): string {
     ([, { size }]) => Math.abs(size.widthMm - short) < 1 && Math.abs(size.heightMm - long) < 1,
   );
   const measures = `${Math.round(short * 100) / 100}x${Math.round(long * 100) / 100}mm`;
-  return common?.[0] ?? `custom_${measures}_${measures}`;
+  // The middle part is a name, which may hold no dot.
+  return common?.[0] ?? `custom_${measures.replaceAll('.', '-')}_${measures}`;
 }
 
 /** `tray-2` reads as "Tray 2". */

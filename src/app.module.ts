@@ -1,6 +1,7 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { AdminModule } from './admin/admin.module.js';
 import { ConnectionsModule } from './connections/connections.module.js';
+import { DevicesModule } from './devices/devices.module.js';
 import { AccountModule } from './identity/account/account.module.js';
 import { IdentityModule } from './identity/identity.module.js';
 import { PartnersModule } from './partners/partners.module.js';
@@ -21,6 +22,7 @@ import { SourcesModule } from './sources/sources.module.js';
     PrintPagesModule,
     NotificationsModule,
     ScanningModule,
+    DevicesModule,
     PartnersModule,
     AccountModule,
     AdminModule,

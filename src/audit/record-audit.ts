@@ -12,6 +12,7 @@ export const AUDIT_AREAS = [
   'partner',
   'folder',
   'scan',
+  'device',
   'job',
 ] as const;
 

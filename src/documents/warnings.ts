@@ -4,6 +4,7 @@ import { z } from 'zod';
 export const WARNING_CODES = [
   'animation',
   'cut_off',
+  'settings_changed',
   'size_uncertain',
 
   'characters_missing',

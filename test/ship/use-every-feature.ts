@@ -5,6 +5,7 @@ import { SetupService } from '../../src/organizations/setup.service.js';
 import { sha256 } from '../../src/platform/secrets.js';
 import { DAY, fromNow } from '../../src/platform/time.js';
 import { CallbacksService } from '../../src/printing/notifications/callbacks.service.js';
+import { addressOn, ippClient } from '../devices/ipp-client.js';
 import { authority } from '../identity/pki.js';
 import { setUpSso, type SsoSite, verified } from '../identity/sso-site.js';
 import { makePdf } from '../support/files.js';
@@ -38,6 +39,7 @@ export async function useEveryFeature(services: Services) {
   const { jobId, download } = await print(scene);
   const partner = await addPartner(scene);
   await scan(scene);
+  await printFromDevice(scene);
   const folder = await watchFolder(scene);
   await addSource(scene);
   await send(admin, '/admin/policy', { maxCopies: '37', mono: 'default' });
@@ -60,6 +62,7 @@ export async function useEveryFeature(services: Services) {
     [`/jobs/${jobId}`]: ['Bericht ü.pdf', 'office laser'],
     '/print': ['office laser'],
     '/scans': ['contract.pdf'],
+    '/devices': ['Work laptop', 'office laser'],
   };
   const people = [
     { path, email: admin.email, cookie: admin.cookie, pages: adminPages },
@@ -157,6 +160,13 @@ async function scan({ portal, epson, org, member }: Scene) {
   await member.post(`${links.find((link) => link.includes('/scanners/'))}/inbox`);
   const files = [{ name: 'contract.pdf', mediaType: 'application/pdf', bytes: await makePdf() }];
   expect(await epson.scan(epson.destinations(office).at(-1)!.destination, { files })).toBe(200);
+}
+
+async function printFromDevice({ portal, member, printer }: Scene) {
+  const page = await send(member, '/devices', { name: 'Work laptop', printer });
+  await ippClient(addressOn(page)).print();
+  const [{ id }] = await portal.sql(`SELECT id FROM jobs WHERE "requestKey" LIKE 'device:%'`);
+  await portal.jobReaches(id, 'completed');
 }
 
 async function watchFolder({ portal, org, printer }: Scene) {

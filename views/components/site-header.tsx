@@ -27,6 +27,7 @@ export function SiteHeader({ caller }: { caller: Caller | undefined }) {
             <NavLink href={`${org}/print`} label="Print" />
             <NavLink href={`${org}/jobs`} label="Jobs" />
             <NavLink href={`${org}/scans`} label="Scans" />
+            <NavLink href={`${org}/devices`} label="Devices" />
             <NavLink href={`${org}/connections`} label="Connections" />
             {caller.role === 'admin' && <NavLink href={`${org}/admin`} label="Admin" />}
           </nav>

@@ -14,10 +14,13 @@ const SYSTEMS = {
   Linux: /Linux/,
 };
 
+const firstIn = (userAgent: string, names: Record<string, RegExp>) =>
+  Object.entries(names).find(([, pattern]) => pattern.test(userAgent))?.[0];
+
+export const systemOf = (userAgent: string) => firstIn(userAgent, SYSTEMS);
+
 /** Enough for members to tell their own browsers apart. The header is only a claim. */
 export function describeBrowser(userAgent: string): string {
-  const first = (names: Record<string, RegExp>) =>
-    Object.entries(names).find(([, pattern]) => pattern.test(userAgent))?.[0];
-  const system = first(SYSTEMS);
-  return `${first(BROWSERS) ?? 'Unknown browser'}${system ? ` on ${system}` : ''}`;
+  const system = systemOf(userAgent);
+  return `${firstIn(userAgent, BROWSERS) ?? 'Unknown browser'}${system ? ` on ${system}` : ''}`;
 }

@@ -19,11 +19,11 @@ export const Public = () => Access('public');
 export const ForMembers = () => Access('member');
 export const ForAdmins = () => Access('admin');
 
-/** For routes under `/api` and `/hooks`. They see no cookie; the guard checks their credential. */
+/** For routes under `/api`, `/hooks` and `/ipp`. They see no cookie; the guard checks their credential. */
 export const ForMachines = (guard: Type<CanActivate>) =>
   applyDecorators(Access('machine'), UseGuards(guard));
 
-export const MACHINE_PATH = /^\/(api|hooks|metrics)(\/|$)/i;
+export const MACHINE_PATH = /^\/(api|hooks|ipp|metrics)(\/|$)/i;
 
 const callers = new WeakMap<Request, Caller>();
 

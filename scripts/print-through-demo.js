@@ -15,6 +15,9 @@ export async function printThroughDemo(platen, folder) {
     const [, stylesheet] = /href="([^"]+\.css[^"]*)"/.exec(await read(`${portal}/o/acme/login`));
     await read(new URL(stylesheet, portal));
 
+    const [, device] = /lpadmin .* -v 'ipp(:[^']+)' -m everywhere/.exec(greeting);
+    await read(`http${device}/platen.mobileconfig`);
+
     const headers = { authorization: `Bearer ${after('Bearer')}` };
     const body = new FormData();
     body.set('printer', after('printer='));

@@ -1,3 +1,4 @@
+import { devicesPart } from './devices.js';
 import { epsonPart } from './epson.js';
 import { ezeepPart } from './ezeep.js';
 import type { DemoPart } from './part.js';
@@ -14,4 +15,5 @@ export const PARTS: DemoPart[] = [
   providersPart,
   storesPart,
   partnersPart,
+  devicesPart,
 ];

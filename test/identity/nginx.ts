@@ -36,23 +36,29 @@ export async function startNginx(port: number, upstream: string, certificate: Is
   const files = {
     'server.crt': certificate.pem,
     'server.key': certificate.key,
+    // Both logs are on, as in a distribution's own configuration.
     'nginx.conf': `daemon off; master_process off; pid nginx.pid; error_log stderr; events {}
-      http { access_log off; ${scratch.join(' ')} ${server} }`,
+      http { access_log access.log; ${scratch.join(' ')} ${server} }`,
   };
   for (const [name, text] of Object.entries(files)) writeFileSync(path.join(folder, name), text);
 
   const nginx = spawn(String(executable), ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr']);
-  let errors = '';
-  nginx.stderr.on('data', (text) => (errors += text));
+  let log = '';
+  nginx.stderr.on('data', (text) => (log += text));
   const closed = once(nginx, 'close');
   // It writes this file once it is listening.
   await until(() => nginx.exitCode !== null || existsSync(path.join(folder, 'nginx.pid')));
-  if (nginx.exitCode !== null) throw new Error(`nginx did not start: ${errors}`);
+  if (nginx.exitCode !== null) throw new Error(`nginx did not start: ${log}`);
+  const stopped = closed.then(() => {
+    log += readFileSync(path.join(folder, 'access.log'), 'utf8');
+    rmSync(folder, { recursive: true });
+  });
   return {
+    /** Resolves to all that nginx has logged. */
     async close() {
       nginx.kill();
-      await closed;
-      rmSync(folder, { recursive: true });
+      await stopped;
+      return log;
     },
   };
 }

@@ -1,6 +1,7 @@
 import { devicesPart } from './devices.js';
 import { epsonPart } from './epson.js';
 import { ezeepPart } from './ezeep.js';
+import { ippPart } from './ipp.js';
 import type { DemoPart } from './part.js';
 import { partnersPart } from './partners.js';
 import { providersPart } from './providers.js';
@@ -16,4 +17,5 @@ export const PARTS: DemoPart[] = [
   storesPart,
   partnersPart,
   devicesPart,
+  ippPart,
 ];

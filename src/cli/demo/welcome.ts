@@ -17,7 +17,7 @@ export function welcome({ publicUrl, dataDir, links, notes }: Welcome): string {
   ];
   return [
     `\nThe Platen demo is running at ${publicUrl}`,
-    section(`Sign in with the password ${DEMO_PASSWORD}, connect ezeep Blue, and print:`, [
+    section(`Sign in with the password ${DEMO_PASSWORD} and print. Acme has a printer already:`, [
       ...signIn('acme', 'Acme, on the shared clients'),
       ...signIn('globex', 'Globex, on its own clients'),
     ]),

@@ -1,5 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
+import { operatorIn } from '../../src/platform/actor.js';
 import { makePdf } from '../support/files.js';
+import { createPartner } from '../support/partners.js';
 import { until } from '../support/until.js';
 import { ippOffice, WAITING } from './office.js';
 
@@ -100,6 +102,26 @@ describe('a job is unconfirmed, and never sent again,', () => {
 });
 
 describe('trouble at the printer', () => {
+  test('in other organizations holds up no job, however many of their uploads hang', async () => {
+    const holds = [];
+    for (const organization of [
+      await office.portal.organization(),
+      await office.portal.organization(),
+    ]) {
+      const partner = await createPartner(office.portal, organization);
+      for (let n = 0; n < 5; n++) {
+        const { url, faults } = await office.standIn();
+        const { id } = await office.service().add(operatorIn(organization.id), url);
+        holds.push(Object.assign(faults.hold('upload'), { faults }));
+        await partner.upload({ printer: id });
+      }
+    }
+    // Half of the 12 workers, which is all that one provider would get.
+    await until(() => holds.filter(({ faults }) => faults.struck > 0).length >= 6);
+    await reaches(await (await office.printer()).print(), 'completed');
+    for (const hold of holds) hold.release();
+  });
+
   test.each([
     ['application/pdf', 'media-jam-error', /paper jam/],
     ['image/urf', 'media-empty-error', /out of paper/],

@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import type { Prisma } from '../../generated/prisma/client.js';
+import { IPP } from '../../ipp/client.js';
 import type { Tx } from '../../platform/database/database.js';
 import type { SqlTx } from '../../platform/database/sql.js';
 import { defineTask, rowRef, wake } from '../../platform/queue/task.js';
 
-const payload = rowRef.extend({ provider: z.string() });
+const payload = rowRef.extend({ provider: z.string().optional() });
 
 export type PrinterRef = z.infer<typeof payload>;
 
@@ -12,12 +13,17 @@ export type PrinterRef = z.infer<typeof payload>;
 export const sendTask = defineTask({ name: 'printer.send', lane: 'sending', payload });
 export const followTask = defineTask({ name: 'printer.follow', lane: 'following', payload });
 
+/** IPP printers have no provider in common, so one that hangs must not use up the others' share. */
+function refOf({ organizationId, id, provider }: PrinterRef): PrinterRef {
+  return { organizationId, id, provider: provider === IPP ? undefined : provider };
+}
+
 export function wakeSender(tx: SqlTx, printer: PrinterRef): Promise<void> {
-  return wake(tx, sendTask, payload.parse(printer));
+  return wake(tx, sendTask, refOf(printer));
 }
 
 export function wakeFollower(tx: SqlTx, printer: PrinterRef, runAt?: Date): Promise<void> {
-  return wake(tx, followTask, payload.parse(printer), runAt);
+  return wake(tx, followTask, refOf(printer), runAt);
 }
 
 /** Wakes the tasks that these jobs' printers need for them. */

@@ -217,7 +217,7 @@ describe('back sides', () => {
     const paper = { name: 'iso_a3_297x420mm', widthMm: 297, heightMm: 420 };
     const settings = { paper, ...dpi(600), sides: 'long-edge', backSide: 'flipped' };
     const [front, back] = await pagesOf(pdf, settings);
-    expect(front.width * front.height * 4).toBeGreaterThan(LIMITS.rasterBandBytes);
+    expect([front.width, front.height]).toEqual([7015, 9921]);
     const offLine = (row, y) => Math.abs(row.indexOf(255) / 3 - (y * 800) / 1191) > 3;
     expect([front.rows.findIndex(offLine), back.rows.toReversed().findIndex(offLine)]).toEqual([
       -1, -1,

@@ -20,8 +20,6 @@ export const LIMITS = {
   /** Enough for A3 at 1,200 dpi. */
   rasterSheetPixels: 300_000_000,
   rasterEdgePixels: 100_000,
-  /** A sheet is drawn in bands of at most this size. */
-  rasterBandBytes: 16 * MB,
 } as const;
 
 export interface PoolLimits {

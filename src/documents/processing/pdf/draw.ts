@@ -42,21 +42,23 @@ export function withBitmap<T>({ width, height }: Size, use: (bitmap: number) => 
 export function withPainter(
   document: number,
   index: number,
-  use: (paint: (bitmap: number, painting: Painting) => void) => void,
+  use: (paint: (bitmap: number, painting: Painting) => void, page: number) => void,
 ): void {
   prepareFieldsForPaper(document, index);
   withFormFiller(document, (filler) =>
     withPage(document, index, (page) => {
       fitBoxesToMarks(page);
       replaceFields(page, loadFields(page, filler));
-      use((bitmap, { left = 0, top = 0, width, height, isTurned, isAliased }) => {
+      const paint = (bitmap: number, painting: Painting) => {
+        const { left = 0, top = 0, width, height, isTurned, isAliased } = painting;
         const flags = WITH_ANNOTATIONS | AS_PRINTED | (isAliased ? NO_SMOOTH_TEXT_OR_PATHS : 0);
         const how = [left, top, width, height, isTurned ? ANTICLOCKWISE : 0, flags] as const;
         const right = pdfium.FPDFBitmap_GetWidth(bitmap);
         pdfium.FPDFBitmap_FillRect(bitmap, 0, 0, right, pdfium.FPDFBitmap_GetHeight(bitmap), WHITE);
         withGlyphFallback(page, () => pdfium.FPDF_RenderPageBitmap(bitmap, page, ...how));
         pdfium.FPDF_FFLDraw(filler, bitmap, page, ...how);
-      });
+      };
+      use(paint, page);
       pdfium.FORM_OnBeforeClosePage(page, filler);
     }),
   );

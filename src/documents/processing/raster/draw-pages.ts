@@ -1,8 +1,7 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { LIMITS } from '../limits.js';
 import type { RasterizedPages, RasterizeRequest } from '../model.js';
 import { withBitmap, withPainter } from '../pdf/draw.js';
-import { memoryAt, pdfium, sizeOfPage, withPdf } from '../pdf/pdfium.js';
+import { memoryAt, pdfium, sizeOfPage, withPdf, withStruct } from '../pdf/pdfium.js';
 import { checkPageCount } from '../refusals.js';
 import type { RasterSettings } from './raster-settings.js';
 import { RowEncoder } from './row-encoder.js';
@@ -10,6 +9,14 @@ import { flipsOf, placePage, sheetPixels } from './sheet.js';
 
 /** A task starts no page after this time, so that other work gets a turn. */
 const TASK_MS = 1000;
+
+/**
+ * A sheet is drawn in bands. Small ones need less memory and are faster, except that PDFium decodes
+ * an enlarged image again for each band.
+ */
+const BAND_BYTES = { usual: 8 * 2 ** 20, withLargeImages: 72 * 2 ** 20 };
+const LARGE_IMAGE_PIXELS = 2_000_000;
+const OBJECT_TYPES = { image: 3, form: 5 };
 
 /** Writes the encoded rows of one or more pages, without their headers. */
 export function drawPages({ path, outPath, settings, first }: RasterizeRequest): RasterizedPages {
@@ -47,11 +54,14 @@ function drawSheet(
   const encoder = new RowEncoder(width, settings.colorSpace, write);
   // Dithering would turn smoothed edges into stray dots, around letters and in bar codes.
   const isAliased = settings.colorSpace === 'black_1';
-  const bands = Math.ceil((width * height * 4) / LIMITS.rasterBandBytes);
-  const bandHeight = Math.ceil(height / bands);
 
-  withBitmap({ width, height: bandHeight }, (bitmap) =>
-    withPainter(document, index, (paint) => {
+  withPainter(document, index, (paint, page) => {
+    const pixels = sumOver(pdfium.FPDFPage_CountObjects(page), (at) =>
+      imagePixels(pdfium.FPDFPage_GetObject(page, at)),
+    );
+    const bandBytes = pixels > LARGE_IMAGE_PIXELS ? BAND_BYTES.withLargeImages : BAND_BYTES.usual;
+    const bandHeight = Math.ceil(height / Math.ceil((width * height * 4) / bandBytes));
+    withBitmap({ width, height: bandHeight }, (bitmap) => {
       for (let done = 0; done < height; done += bandHeight) {
         const rows = Math.min(bandHeight, height - done);
         const bandTop = flips.y ? height - done - rows : done;
@@ -63,7 +73,28 @@ function drawSheet(
           encoder.add(flips.x ? row.reverse() : row);
         }
       }
-    }),
-  );
+    });
+  });
   encoder.flush();
+}
+
+/** The pixels of a page object's images, at their own resolution. */
+function imagePixels(object: number): number {
+  const type = pdfium.FPDFPageObj_GetType(object);
+  if (type === OBJECT_TYPES.form) {
+    return sumOver(pdfium.FPDFFormObj_CountObjects(object), (at) =>
+      imagePixels(pdfium.FPDFFormObj_GetObject(object, at)),
+    );
+  }
+  if (type !== OBJECT_TYPES.image) return 0;
+  return withStruct([0, 0], (size) => {
+    pdfium.FPDFImageObj_GetImagePixelSize(object, size, size + 4);
+    return pdfium.pdfium.getValue(size, 'i32') * pdfium.pdfium.getValue(size + 4, 'i32');
+  });
+}
+
+function sumOver(count: number, valueAt: (index: number) => number): number {
+  let sum = 0;
+  for (let index = 0; index < count; index++) sum += valueAt(index);
+  return sum;
 }

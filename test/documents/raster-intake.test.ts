@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { promisify } from 'node:util';
@@ -10,7 +11,8 @@ import { Rasterizer } from '../../src/documents/rasterizer.js';
 import { Refusal } from '../../src/platform/errors.js';
 import { drawPdf, pdfPages } from '../support/files.js';
 import { drawWithPoppler } from '../support/poppler.js';
-import { describeWithCupsFilters, readRaster, runFilter } from '../support/raster.js';
+import { describeWith, findProgram } from '../support/programs.js';
+import { CUPS_FILTERS, readRaster } from '../support/raster.js';
 import { colorsAt, workbench } from '../support/workbench.js';
 
 const { processor, newPath, save, inspect, print, colors } = workbench();
@@ -34,7 +36,6 @@ async function ownRaster(settings = {}, pdf = twoPages()) {
     dpi: { x: 50, y: 50 },
     colorSpace: 'srgb_8',
     paper: { name: 'iso_a4_210x297mm', widthMm: 210, heightMm: 297 },
-    marginMm: 0,
     scale: 'fit',
     sides: 'one',
     backSide: 'normal',
@@ -196,7 +197,13 @@ test.each(['pwg', 'urf'])('%s with any bytes changed is read or refused', async 
   expect(outcomes.size).toBe(2);
 });
 
-describeWithCupsFilters('rasters that others made', () => {
+const RASTER_TO_PWG = `${CUPS_FILTERS}/rastertopwg`;
+const describeWithFilters = describeWith(
+  'Ghostscript, CUPS or poppler',
+  findProgram('gs') && findProgram('pdftoppm') && existsSync(RASTER_TO_PWG),
+);
+
+describeWithFilters('rasters that others made', () => {
   async function ghostscript(device: string, ...options: string[]) {
     const [input, output] = [await save(twoPages()), newPath()];
     const fixed = ['-q', '-r100', `-sDEVICE=${device}`, '-o', output];
@@ -207,7 +214,11 @@ describeWithCupsFilters('rasters that others made', () => {
     ghostscript('pwgraster', `-dcupsColorSpace=${space}`, `-dcupsBitsPerColor=${bits}`);
   const cups = async (type: string) => {
     const raster = await save(ghostscript('cups', '-dcupsColorSpace=19', '-dcupsBitsPerColor=8'));
-    return runFilter('rastertopwg', raster, '', { FINAL_CONTENT_TYPE: type });
+    const job = ['1', 'user', 'title', '1', '', raster];
+    const options = { env: { FINAL_CONTENT_TYPE: type }, encoding: 'buffer' } as const;
+    const { stdout } = await promisify(execFile)(RASTER_TO_PWG, job, options);
+    expect(stdout.toString('latin1', 0, 4)).toBe(type === 'image/urf' ? 'UNIR' : 'RaS2');
+    return stdout;
   };
 
   test.each([

@@ -8,14 +8,10 @@ import sharp from 'sharp';
 import { LIMITS } from '../../src/documents/processing/limits.js';
 import { RowEncoder } from '../../src/documents/processing/raster/row-encoder.js';
 import { Rasterizer } from '../../src/documents/rasterizer.js';
+import { describeWithCups, rasterToPdf } from '../support/cups.js';
 import { drawPdf, makePdf, makePhoto, pdfPages } from '../support/files.js';
-import { drawWithPoppler } from '../support/poppler.js';
-import {
-  decodeWithCups,
-  describeWithCupsFilters,
-  readRaster,
-  readRows,
-} from '../support/raster.js';
+import { describeWithPoppler, drawWithPoppler } from '../support/poppler.js';
+import { readRaster, readRows } from '../support/raster.js';
 import { workbench } from '../support/workbench.js';
 
 const { processor, newPath, save } = workbench();
@@ -26,7 +22,6 @@ const SETTINGS = {
   dpi: { x: 72, y: 72 },
   colorSpace: 'srgb_8',
   paper: { name: 'iso_a4_210x297mm', widthMm: 210, heightMm: 297 },
-  marginMm: 5,
   scale: 'fit',
   sides: 'one',
   backSide: 'normal',
@@ -151,6 +146,15 @@ describe('placement', () => {
     const [landscape, rotated] = await pagesOf(pdf);
     expectNear(inkBox(landscape), [30, 812, 70, 822]);
     expectNear(inkBox(rotated), [20, 30, 30, 70]);
+  });
+
+  test('draws a large photo whole', async () => {
+    const photo = await makePhoto({ width: 1500, height: 2122 });
+    const pdf = drawPdf((pdf) => pdf.addPage().image(photo, 0, 0, { width: 595.28 }));
+    const [{ rows }] = await pagesOf(pdf, dpi(600));
+    const colorAt = (row, x) => [...row.subarray(3 * x, 3 * x + 3)].map((it) => it >> 7).join('');
+    const colors = new Set(rows.map((row) => `${colorAt(row, 100)} ${colorAt(row, 4800)}`));
+    expect([...colors]).toEqual(['100 001']);
   });
 
   test('turns a portrait page onto a label that feeds long edge first', async () => {
@@ -353,43 +357,46 @@ describe('refusals', () => {
   });
 });
 
-describeWithCupsFilters('decoded by CUPS', () => {
-  /** The largest difference of brightness or colour between two pages, over cells of 6 mm. */
-  async function difference(pdfs: Buffer[], page: number, isGray: boolean) {
-    const [a, b] = await Promise.all(
-      pdfs.map(async (pdf) => {
-        const picture = await drawWithPoppler(pdf, page, '-r', '150');
-        const cells = await picture
-          .resize(35, 50, { fit: 'fill', kernel: 'linear' })
-          .raw()
-          .toBuffer();
-        const grayAt = (at) => 0.3 * cells[at] + 0.59 * cells[at + 1] + 0.11 * cells[at + 2];
-        return [...cells].map((value, at) => (isGray ? grayAt(at - (at % 3)) : value));
-      }),
-    );
-    return Math.max(...a.map((value, at) => Math.abs(value - b[at])));
-  }
-
-  test.each([
-    ['pwg', 'srgb_8'],
-    ['pwg', 'sgray_8'],
-    ['pwg', 'black_1'],
-    ['urf', 'srgb_8'],
-    ['urf', 'sgray_8'],
-  ])('%s in %s looks as poppler draws the PDF', async (format, colorSpace) => {
-    const photo = await makePhoto();
-    const pdf = await drawPdf((pdf) => {
-      const fade = pdf.addPage().linearGradient(50, 0, 550, 0).stop(0, 'orange').stop(1, 'navy');
-      pdf.rect(50, 400, 500, 200).fill(fade).circle(150, 720, 70).fill('green');
-      pdf.fontSize(60).fillColor('black').text('First page', 50, 80);
-      pdf.addPage().image(photo, 200, 60, { width: 300 }).text('Second page', 50, 600);
-    });
-    const raster = await save(rasterBytes(pdf, { format, colorSpace, ...dpi(300) }));
-    const decoded = await decodeWithCups(raster, format);
-    const sheet = { width: 595, height: expect.closeTo(841.5, -0.5) };
-    expect(await pdfPages(decoded)).toMatchObject([sheet, sheet]);
-    for (const page of [1, 2]) {
-      expect(await difference([decoded, pdf], page, colorSpace !== 'srgb_8')).toBeLessThan(25);
+describeWithCups('decoded by CUPS', () =>
+  describeWithPoppler('and drawn by poppler', () => {
+    /** The largest difference of brightness or colour between two pages, over cells of 6 mm. */
+    async function difference(pdfs: Buffer[], page: number, isGray: boolean) {
+      const [a, b] = await Promise.all(
+        pdfs.map(async (pdf) => {
+          const picture = await drawWithPoppler(pdf, page, '-r', '150');
+          const cells = await picture
+            .resize(35, 50, { fit: 'fill', kernel: 'linear' })
+            .raw()
+            .toBuffer();
+          const grayAt = (at) => 0.3 * cells[at] + 0.59 * cells[at + 1] + 0.11 * cells[at + 2];
+          return [...cells].map((value, at) => (isGray ? grayAt(at - (at % 3)) : value));
+        }),
+      );
+      return Math.max(...a.map((value, at) => Math.abs(value - b[at])));
     }
-  });
-});
+
+    test.each([
+      ['pwg', 'srgb_8'],
+      ['pwg', 'sgray_8'],
+      ['pwg', 'black_1'],
+      ['urf', 'srgb_8'],
+      ['urf', 'sgray_8'],
+    ])('%s in %s looks as poppler draws the PDF', async (format, colorSpace) => {
+      const photo = await makePhoto();
+      const pdf = await drawPdf((pdf) => {
+        const fade = pdf.addPage().linearGradient(50, 0, 550, 0).stop(0, 'orange').stop(1, 'navy');
+        pdf.rect(50, 400, 500, 200).fill(fade).circle(150, 720, 70).fill('green');
+        pdf.fontSize(60).fillColor('black').text('First page', 50, 80);
+        pdf.addPage().image(photo, 200, 60, { width: 300 }).text('Second page', 50, 600);
+      });
+      const decoded = await rasterToPdf(
+        await rasterBytes(pdf, { format, colorSpace, ...dpi(300) }),
+      );
+      const sheet = { width: 595, height: expect.closeTo(841.5, -0.5) };
+      expect(await pdfPages(decoded)).toMatchObject([sheet, sheet]);
+      for (const page of [1, 2]) {
+        expect(await difference([decoded, pdf], page, colorSpace !== 'srgb_8')).toBeLessThan(25);
+      }
+    });
+  }),
+);

@@ -1,33 +1,4 @@
-import { execFile } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { promisify } from 'node:util';
-import { describeWith, findProgram } from './programs.js';
-
 export const CUPS_FILTERS = '/usr/lib/cups/filter';
-
-export const describeWithCupsFilters = describeWith(
-  'cups-filters',
-  existsSync(`${CUPS_FILTERS}/rastertopdf`) && findProgram('pdftoppm') && findProgram('gs'),
-);
-
-/** Runs one of CUPS's filters on a file, as the scheduler would. */
-export async function runFilter(name: string, path: string, options = '', env = {}) {
-  const job = ['1', 'user', 'title', '1', options, path];
-  const { stdout } = await promisify(execFile)(`${CUPS_FILTERS}/${name}`, job, {
-    env: { PATH: process.env.PATH, ...env },
-    encoding: 'buffer',
-    maxBuffer: 2 ** 30,
-  });
-  return stdout;
-}
-
-/** The PDF that CUPS makes of a raster file. It accepts a truncated one, so compare the pixels. */
-export function decodeWithCups(path: string, format: string) {
-  return runFilter('rastertopdf', path, '', {
-    CONTENT_TYPE: format === 'urf' ? 'image/urf' : 'image/pwg-raster',
-    FINAL_CONTENT_TYPE: 'application/pdf',
-  });
-}
 
 /** The pages of a PWG Raster or URF file, read strictly and with none of Platen's code. */
 export function readRaster(file: Buffer) {

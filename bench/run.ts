@@ -7,6 +7,7 @@ import { jobList } from './job-list.js';
 import { latency } from './latency.js';
 import { memory } from './memory.js';
 import { outage } from './outage.js';
+import { raster } from './raster.js';
 import { scale } from './scale.js';
 import { storage } from './storage.js';
 
@@ -20,6 +21,7 @@ const BENCHMARKS = {
   scale,
   memory,
   storage,
+  raster,
 };
 
 const { values, positionals } = parseArgs({

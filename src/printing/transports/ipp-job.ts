@@ -23,8 +23,6 @@ export const IPP_TRANSPORT = {
   printsWhileSending: true,
 };
 
-const UNPRINTABLE_EDGE_MM = 5;
-
 export interface IppJob {
   ticket: Ticket;
   /** Absent when the file goes as it is. */
@@ -90,7 +88,6 @@ export function ippJobFor(
       dpi: resolutionFor(raster.resolutions, isFine ? 600 : 300),
       colorSpace,
       paper: media ?? { name: mediaNameOf(PAPERS.a4.size), ...PAPERS.a4.size },
-      marginMm: UNPRINTABLE_EDGE_MM,
       scale: settings.scale,
       sides,
       backSide: backSide ?? raster.backSide,

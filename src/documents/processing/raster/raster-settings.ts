@@ -11,8 +11,6 @@ export const rasterSettingsSchema = z.object({
     widthMm: z.number(),
     heightMm: z.number(),
   }),
-  /** The edge of the sheet that the printer cannot print on. */
-  marginMm: z.number(),
   scale: z.enum(['fit', 'actual']),
   sides: z.enum(['one', 'long-edge', 'short-edge']),
   /** How the printer wants the back of a sheet, from `pwg-raster-document-sheet-back` or URF's `DM`. */

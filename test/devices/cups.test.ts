@@ -3,7 +3,9 @@ import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import sharp from 'sharp';
 import { operatorIn } from '../../src/platform/actor.js';
+import { AgentsService } from '../../src/printing/transports/agents/agents.service.js';
 import { IppPrintersService } from '../../src/printing/transports/ipp-printers.service.js';
+import { startAgent } from '../agent/office.js';
 import { type Cupsd, describeWithCups, startCupsd, startIppEvePrinter } from '../support/cups.js';
 import { makePdf, pdfPages } from '../support/files.js';
 import { inkOn } from '../support/poppler.js';
@@ -72,26 +74,45 @@ describeWithCups('a driverless queue in cupsd', () => {
     expect(await textsOf(item)).toHaveLength(4);
   });
 
-  test('reaches an IPP printer with its title, copies and sides', async () => {
-    const { id, admin } = await portal.organization();
-    const printer = await startIppEvePrinter();
-    try {
-      await portal.app.get(IppPrintersService).add(operatorIn(id), printer.url, 'Hallway');
-      const { lp } = await addQueue(admin, 'Hallway');
-      await lp('Agenda', '-n 2 -o sides=two-sided-long-edge -o print-quality=5');
-      await portal.jobReaches((await until(async () => (await jobsOf(admin))[0])).id, 'completed');
-      const [document, ...others] = await printer.documents();
-      expect([(await textsOf(document)).length, others]).toEqual([4, []]);
-      expect(await printer.job(document.jobId)).toMatchObject({
-        'job-name': 'Agenda',
-        copies: '2',
-        sides: 'two-sided-long-edge',
-        'print-quality': 'high',
-      });
-    } finally {
-      await printer.close();
-    }
-  });
+  const connect = {
+    directly: (operator, url) =>
+      portal.app
+        .get(IppPrintersService)
+        .add(operator, url)
+        .then(() => undefined),
+    async 'through an agent'(operator, url) {
+      const { token } = await portal.app.get(AgentsService).create(operator, 'Office');
+      return startAgent(portal.url, token, [url]);
+    },
+  };
+
+  test.each(Object.keys(connect))(
+    'reaches an IPP printer %s with its title, copies and sides',
+    async (way) => {
+      const { id, admin } = await portal.organization();
+      const printer = await startIppEvePrinter();
+      const agent = await connect[way](operatorIn(id), printer.url);
+      try {
+        const { name } = await until(async () => (await portal.printers(admin))[0]);
+        const { lp } = await addQueue(admin, name);
+        await lp('Agenda', '-n 2 -o sides=two-sided-long-edge -o print-quality=5');
+        await portal.jobReaches(
+          (await until(async () => (await jobsOf(admin))[0])).id,
+          'completed',
+        );
+        const [document, ...others] = await printer.documents();
+        expect([(await textsOf(document)).length, others]).toEqual([4, []]);
+        expect(await printer.job(document.jobId)).toMatchObject({
+          'job-name': 'Agenda',
+          copies: '2',
+          sides: 'two-sided-long-edge',
+          'print-quality': 'high',
+        });
+      } finally {
+        await Promise.all([agent?.close(), printer.close()]);
+      }
+    },
+  );
 
   test('prints a JPEG with its copies', async () => {
     const { lp } = await addQueue((await office()).member);

@@ -113,23 +113,32 @@ export class Agent {
   }
 
   private async checkPrinters(discovers: boolean): Promise<void> {
+    let waitMs = CHECK_EVERY_MS;
     for (;;) {
-      await pause(CHECK_EVERY_MS, this.nextCheck.signal);
+      await pause(waitMs, this.nextCheck.signal);
       if (this.stop.signal.aborted) return;
       this.nextCheck = new AbortController();
+      waitMs = CHECK_EVERY_MS;
       try {
         await this.printers.checkAll();
         if (discovers) await this.discover();
       } catch (error) {
-        // The polls report on the portal.
-        if (!isPortalFault(error))
-          this.output.state('check', `Cannot check the printers (${codeOf(error)}).`);
+        if (!isPortalFault(error)) {
+          this.output.state('check', `Cannot check or discover printers (${codeOf(error)}).`);
+        } else if (this.isConnected) {
+          // One instance behind a load balancer has failed, so another may take the reports.
+          waitMs = LONGEST_RETRY_MS;
+        }
       }
     }
   }
 
+  /** Of a printer's two addresses the first to answer is kept, so the encrypted ones go first. */
   private async discover(): Promise<void> {
     const found = await discoverPrinters();
-    await Promise.all(found.map((printer) => this.printers.addDiscovered(printer)));
+    for (const scheme of ['ipps:', 'ipp:']) {
+      const some = found.filter(({ uri }) => uri.startsWith(scheme));
+      await Promise.all(some.map((printer) => this.printers.addDiscovered(printer)));
+    }
   }
 }

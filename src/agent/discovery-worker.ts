@@ -6,7 +6,6 @@ import { Bonjour } from 'bonjour-service';
 const LISTEN_MS = 3000;
 
 const bonjour = new Bonjour();
-// The encrypted ones first, since the first of a printer's two addresses is kept.
 const browsers = ['ipps', 'ipp'].map((scheme) => ({
   scheme,
   found: bonjour.find({ type: scheme }),

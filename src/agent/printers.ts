@@ -101,7 +101,8 @@ export class Printers {
       // To the day, so that the file seldom changes.
       const answeredAt = Date.now() - (Date.now() % DAY);
       const uuid = report.profile.uuid?.replace(/^urn:uuid:/, '').toLowerCase();
-      Object.assign(printer, { uri: report.uri, uuid, answeredAt });
+      // A discovered one keeps the UUID that it was advertised with, to be told from later ones.
+      Object.assign(printer, { uri: report.uri, answeredAt }, !printer.isDiscovered && { uuid });
       await this.save();
     }
     const { address, isDiscovered, uri } = printer;

@@ -10,7 +10,7 @@ import { OnTask, reschedule } from '../../platform/queue/task.js';
 import { withScratch } from '../../platform/scratch.js';
 import { printSettingsSchema } from '../../providers/printing/capabilities.js';
 import { ProviderError } from '../../providers/provider-error.js';
-import { JobsRepository } from '../jobs.repository.js';
+import { type JobChange, JobsRepository } from '../jobs.repository.js';
 import { findPrinter, type PrinterRow } from '../printers.repository.js';
 import type { Transport } from '../transports/transport.js';
 import { TransportsService } from '../transports/transports.service.js';
@@ -51,7 +51,9 @@ export class SendWorker {
       next = await this.database.readInTenant(organizationId, (tx) => findJobToSend(tx, id));
     }
     if (printer && next?.isWaiting && next.job.status === 'needs_connection') {
-      await this.markJobsBehind(next.job, printer);
+      await this.markJobsBehind(printer, { status: next.job.status, reason: next.job.reason });
+    } else if (printer?.offline && printer.problem && next?.isWaiting) {
+      await this.markJobsBehind(printer, { reason: printer.problem });
     }
     await reschedule(this.database, sendTask, ref, nextSendAt(id));
   }
@@ -129,8 +131,8 @@ export class SendWorker {
     return earlier ? this.jobs.vendorJobOf(earlier) : undefined;
   }
 
-  /** The jobs behind one that waits for its connection say so too, so that their senders can act. */
-  private async markJobsBehind({ status, reason }: Job, printer: PrinterRow): Promise<void> {
+  /** The jobs behind one that waits for its connection or printer say so too, so that their senders can act. */
+  private async markJobsBehind(printer: PrinterRow, change: JobChange): Promise<void> {
     const behind = await this.database.inTenant(printer.organizationId, (tx) =>
       tx.job.findMany({
         where: {
@@ -139,13 +141,14 @@ export class SendWorker {
           sentAt: null,
           dueAt: { lte: new Date() },
           status: { in: ['queued', 'scheduled'] },
+          ...(!change.status && { reason: null }),
         },
         take: MARKED_AT_A_TIME,
       }),
     );
     for (const job of behind) {
       const attempt = new JobAttempt(job, printer, this.database, this.jobs);
-      await attempt.run(() => attempt.save({ status, reason }));
+      await attempt.run(() => attempt.save(change));
     }
   }
 }

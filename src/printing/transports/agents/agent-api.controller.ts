@@ -9,6 +9,7 @@ import { AgentPolls } from './agent-polls.js';
 import { type AgentCaller, AgentPresence } from './agent-presence.js';
 import { AgentPrintersService } from './agent-printers.service.js';
 import { AgentGuard, CurrentAgent } from './agent.guard.js';
+import { CallNotifications } from './call-notifications.js';
 import { DocumentDownloads } from './document-downloads.js';
 import {
   AGENT_API,
@@ -24,6 +25,7 @@ import {
 export class AgentApiController {
   constructor(
     private readonly downloads: DocumentDownloads,
+    private readonly notifications: CallNotifications,
     private readonly polls: AgentPolls,
     private readonly presence: AgentPresence,
     private readonly printers: AgentPrintersService,
@@ -39,7 +41,12 @@ export class AgentApiController {
     const gone = new AbortController();
     response.on('close', () => gone.abort());
     const poll = await bodyOf(pollSchema, request, response);
-    return { calls: await this.polls.take(agent, poll, gone.signal) };
+    try {
+      return { calls: await this.polls.take(agent, poll, gone.signal) };
+    } finally {
+      // The agent's next polls would keep this connection, and so the server, open.
+      if (this.notifications.shutdown.aborted) response.set('Connection', 'close');
+    }
   }
 
   @Post('calls/:id/document')

@@ -1,8 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Tx } from '../../../platform/database/database.js';
 import { sql } from '../../../platform/database/sql.js';
-import { defineTask, OnTask, reschedule, rowRef } from '../../../platform/queue/task.js';
-import { type RowRef, wake } from '../../../platform/queue/task.js';
+import {
+  defineTask,
+  OnTask,
+  reschedule,
+  type RowRef,
+  rowRef,
+  wake,
+} from '../../../platform/queue/task.js';
 import { fromNow } from '../../../platform/time.js';
 
 /** An agent that has made no request for this long is offline. */

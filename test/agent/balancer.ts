@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer, request as forward } from 'node:http';
+import { createServer as createTlsServer, type ServerOptions } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 
@@ -13,10 +14,12 @@ export const answerTo = (wanted: string) =>
 export const download = { side: 'request', path: /document$/, method: 'stage' } as const;
 
 /** Stands between an agent and a portal's instances, which it takes in turn. It can hold a message up. */
-export async function startBalancer(origins: string[]) {
+export async function startBalancer(origins: string[], tls?: ServerOptions) {
   const methods = new Map<string, string>();
   const traps: { side: Side; matches: Match; spring: (go: (isPassed: boolean) => void) => void }[] =
     [];
+  /** The first chunk of each download. */
+  const downloaded: string[] = [];
   let turn = 0;
 
   /** Resolves to whether the message goes on. */
@@ -25,7 +28,7 @@ export async function startBalancer(origins: string[]) {
     return index < 0 || new Promise<boolean>(traps.splice(index, 1)[0].spring);
   }
 
-  const server = createServer(async (request, response) => {
+  async function handle(request, response) {
     const { url: path, headers } = request;
     try {
       const body = await buffer(request);
@@ -40,6 +43,7 @@ export async function startBalancer(origins: string[]) {
       response.on('close', () => upstream.destroy());
       const [reply] = await once(upstream.end(body), 'response');
       reply.on('error', () => response.destroy());
+      if (path.endsWith('/document')) reply.once('data', (chunk) => downloaded.push(String(chunk)));
       if (!path.endsWith('/poll'))
         return void reply.pipe(response.writeHead(reply.statusCode, reply.headers));
       const text = String(await buffer(reply));
@@ -51,12 +55,13 @@ export async function startBalancer(origins: string[]) {
     } catch {
       response.destroy();
     }
-  }).listen(0, '127.0.0.1');
+  }
+  const server = (tls ? createTlsServer(tls, handle) : createServer(handle)).listen(0, '127.0.0.1');
   await once(server, 'listening');
 
   return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
-    origins,
+    url: `${tls ? 'https://localhost' : 'http://127.0.0.1'}:${(server.address() as AddressInfo).port}`,
+    downloaded,
     /** Holds the next such message. `reached` resolves once it is held. */
     hold({ side, path, method }: { side: Side; path: RegExp; method: string }) {
       let go: (isPassed: boolean) => void;

@@ -1,12 +1,14 @@
 import { readdir } from 'node:fs/promises';
 import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
+import pg from 'pg';
 import { operatorIn } from '../../src/platform/actor.js';
 import { IppPrintersService } from '../../src/printing/transports/ipp-printers.service.js';
 import { expectSamePages, markedPdf } from '../ipp/pages.js';
 import { describeWithCups, startIppEvePrinter } from '../support/cups.js';
 import { makePdf } from '../support/files.js';
 import { until } from '../support/until.js';
+import { download } from './balancer.js';
 import { agentOffice } from './office.js';
 
 const office = agentOffice();
@@ -78,6 +80,21 @@ describe('an agent', () => {
     jammed.setTrouble(undefined);
     await office.reaches(await office.print(jammed.url, { name: 'next' }), 'completed');
     expect(namesIn(jammed)).toEqual(['next']);
+  });
+
+  test('has its download kept alive while the portal is slow to make the document', async () => {
+    const printer = await office.standIn();
+    const { balancer } = await office.agent(printer.url);
+    const held = balancer.hold(download);
+    const id = await office.print(printer.url);
+    await held.reached;
+    const locker = new pg.Client(office.portal.environment.DATABASE_URL);
+    await locker.connect();
+    await locker.query('BEGIN; LOCK document_chunks');
+    held.release();
+    await until(() => balancer.downloaded.length > 0).finally(() => locker.end());
+    await office.reaches(id, 'completed');
+    expect(balancer.downloaded).toEqual(['\n']);
   });
 
   test('leaves a job unconfirmed whose upload the printer cut, and sends it once', async () => {
@@ -156,7 +173,7 @@ describe('an agent', () => {
       await office.print(printer.url, { name: 'a' }),
       await office.print(printer.url, { name: 'b' }),
     ];
-    await office.reaches(ids[0], 'queued', /agent.* is offline/);
+    for (const id of ids) await office.reaches(id, 'queued', /agent.* is offline/);
     const { admin, path: org } = office.organization;
     expect((await admin.get(`${org}/print`)).words).toMatch(/offline/i);
     expect((await admin.get(`${org}/admin/agents`)).words).toContain(

@@ -74,7 +74,9 @@ describe('Admin → Agents', () => {
     const { hidden } = (await office.organization.admin.get(page())).forms.find(
       (it) => it.action === action,
     );
-    const token = tokenOn(await office.organization.admin.post(action, hidden));
+    const shown = await office.organization.admin.post(action, hidden);
+    expect(shown.words).toContain(`--printer ${printer.url} `);
+    const token = tokenOn(shown);
     expect((await office.organization.admin.post(action, hidden)).words).toContain(
       'already replaced',
     );

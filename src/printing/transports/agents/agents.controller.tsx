@@ -58,7 +58,14 @@ export class AgentsController {
     return submit(
       async () => {
         const { issuedAt } = parseInput(replaceForm, body);
-        return this.tokenPage((await this.agents.replaceToken(caller, id, issuedAt)).token, []);
+        const replaced = await this.agents.replaceToken(caller, id, issuedAt);
+        const agent = (await this.agents.list(caller)).find((it) => it.id === replaced.id);
+        // A command that left them out would take them off the list.
+        const inUse = agent?.printers.filter(({ awaitsApproval }) => !awaitsApproval) ?? [];
+        return this.tokenPage(
+          replaced.token,
+          inUse.map(({ vendorId }) => vendorId),
+        );
       },
       () => this.list(caller),
     );

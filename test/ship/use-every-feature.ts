@@ -42,6 +42,7 @@ export async function useEveryFeature(services: Services) {
   await printFromDevice(scene);
   const folder = await watchFolder(scene);
   await addSource(scene);
+  await addAgent(scene);
   await send(admin, '/admin/policy', { maxCopies: '37', mono: 'default' });
 
   const adminPages = {
@@ -49,6 +50,7 @@ export async function useEveryFeature(services: Services) {
     '/admin/sso': [org.realm.issuer, 'member2@'],
     '/admin/certificates': ['Example CA'],
     '/admin/policy': ['37'],
+    '/admin/agents': ['Leeds office'],
     '/admin/partners': ['Example DMS'],
     [`/admin/partners/${partner.id}`]: ['Example DMS'],
     '/admin/deliveries': ['Example DMS', 'print.requested'],
@@ -212,6 +214,15 @@ async function useOwnClients({ portal, epson }: Scene) {
     '/admin/providers/ezeep': [pairingClientId],
   };
   return { path, email: admin.email, cookie: admin.cookie, pages };
+}
+
+async function addAgent({ org: { admin }, portal }: Scene) {
+  await send(admin, '/admin/agents', { name: 'Leeds office' });
+  // A call outlives its caller only when that is killed.
+  await portal.sql(
+    `INSERT INTO agent_calls (id, "organizationId", "agentId", request, "claimBy", "expiresAt")
+     SELECT gen_random_uuid(), "organizationId", id, '{}', now(), now() + interval '1 hour' FROM agents`,
+  );
 }
 
 async function addSource({ org: { admin }, site, portal }: Scene) {

@@ -3,6 +3,7 @@ import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { burst, idleTenants } from './burst.js';
 import { fairness } from './fairness.js';
+import { ipp } from './ipp.js';
 import { jobList } from './job-list.js';
 import { latency } from './latency.js';
 import { memory } from './memory.js';
@@ -22,6 +23,7 @@ const BENCHMARKS = {
   memory,
   storage,
   raster,
+  ipp,
 };
 
 const { values, positionals } = parseArgs({

@@ -3,10 +3,20 @@ import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/gl
 import { generateKey } from '../../src/platform/keyring/keyring.js';
 import { platen } from '../support/process.js';
 import { until } from '../support/until.js';
-import { killOutsideRefresh, makeVendorsUnreliable, runStorm } from './storm.js';
+import {
+  AGENT_KILLS,
+  jamInTurn,
+  killAgentMidCall,
+  killOutsideRefresh,
+  makePrintersUnreliable,
+  makeVendorsUnreliable,
+  runStorm,
+} from './storm.js';
 import { IS_FULL, report, SEED, startWorld, type World } from './world.js';
 
-const SIZE = IS_FULL ? { jobs: 1000, tenants: 20, rounds: 4 } : { jobs: 60, tenants: 3, rounds: 1 };
+const SIZE = IS_FULL
+  ? { jobs: 1000, tenants: 20, agents: 5, rounds: 4 }
+  : { jobs: 90, tenants: 3, agents: 1, rounds: 1 };
 const MINUTES = 60_000;
 const REFRESH = 'token.refresh_token';
 const [OLD_KEY, NEW_KEY] = [generateKey('old'), generateKey('new')];
@@ -18,14 +28,16 @@ beforeAll(async () => {
 }, 3 * MINUTES);
 afterAll(() => world.close());
 afterEach(() => {
-  for (const { faults, calls } of [world.ezeep, world.epson]) {
+  for (const { faults, calls } of [world.ezeep, world.epson, ...world.network.printers]) {
     faults.clear();
     calls.clear();
   }
 });
 
-const copiesOf = ({ sha256 }: { sha256: string }) =>
-  world.tray.items.filter((item) => item.sha256 === sha256);
+/** A raster or half a document has other bytes, and is known by its name. */
+const isCopyOf = (job) => (item) =>
+  item.sha256 === job.sha256 || item.jobName.startsWith(job.fileName);
+const copiesOf = (job) => world.tray.items.filter(isCopyOf(job));
 const stopBoth = (signal: NodeJS.Signals) =>
   Promise.all(world.servers.map((server) => server.stop(signal)));
 const startBoth = () => Promise.all([world.start(0), world.start(1)]);
@@ -34,8 +46,11 @@ test(
   `${SIZE.jobs} jobs of ${SIZE.tenants} organizations keep the three promises and their order through a storm`,
   async () => {
     const tenants = [];
-    for (let n = 1; n <= SIZE.tenants; n++) tenants.push(await world.tenant(`storm-${n}`));
+    for (let n = 1; n <= SIZE.tenants; n++) {
+      tenants.push(await world.tenant(`storm-${n}`, { withAgent: n <= SIZE.agents }));
+    }
     makeVendorsUnreliable(world);
+    makePrintersUnreliable(world);
 
     // Each instance comes back with the new key first, so the storm is also a rolling key change.
     world.settings.PLATEN_KEYS = `${NEW_KEY},${OLD_KEY}`;
@@ -49,23 +64,34 @@ test(
       kill(1),
     ]).flat();
     disasters.splice(3, 0, rotate);
-    const jobs = await runStorm(tenants, SIZE.jobs, disasters, () => {
-      for (const { oauth } of [world.ezeep, world.epson]) oauth.expireAccessTokens();
-    });
+    const jam = jamInTurn(world);
+    const batches = await Promise.all([
+      runStorm(tenants, SIZE.jobs, disasters, () => {
+        for (const { oauth } of [world.ezeep, world.epson]) oauth.expireAccessTokens();
+        jam();
+      }),
+      ...tenants.slice(0, SIZE.agents).map((tenant) => killAgentMidCall(world, tenant)),
+    ]);
+    const jobs = batches.flat();
 
     const open = () => world.sql('SELECT status, reason FROM jobs WHERE "endedAt" IS NULL');
     await until(async () => (await open()).length === 0, 5 * MINUTES).catch(() => undefined);
-    const rows = await world.sql('SELECT id, status FROM jobs');
+    // An unconfirmed job may still be printing.
+    await until(() =>
+      world.network.printers.every((it) => !it.jobs.open().some((job) => job.upload)),
+    );
+    const { items } = world.tray;
+    const rows = await world.sql('SELECT id, status, reason FROM jobs');
     const statuses = new Map(rows.map(({ id, status }) => [id, status]));
-    const printed = new Map(jobs.map((job) => [job, copiesOf(job)]));
+    const printed = new Map(jobs.map((job) => [job, items.filter(isCopyOf(job))]));
     const those = (status: string) => jobs.filter(({ id }) => statuses.get(id) === status);
     // Two jobs have an order if one was accepted before the other was even asked for.
-    const places = new Map(world.tray.items.map(({ sha256 }, place) => [sha256, place]));
-    const inTray = jobs.filter(({ sha256 }) => places.has(sha256));
+    const places = new Map(jobs.map((job) => [job, items.findIndex(isCopyOf(job))]));
+    const inTray = jobs.filter((job) => places.get(job) >= 0);
     const orderedPairs = inTray.flatMap((first) =>
       inTray
         .filter((it) => it.printerId === first.printerId && it.askedAt > first.acceptedAt)
-        .map((second) => [places.get(first.sha256)!, places.get(second.sha256)!]),
+        .map((second) => [places.get(first)!, places.get(second)!]),
     );
     const counts = {
       outOfOrder: orderedPairs.filter(([first, second]) => first > second).length,
@@ -73,13 +99,31 @@ test(
       inAnotherTray: jobs.filter((job) =>
         printed.get(job)!.some((it) => it.organization !== job.tenant),
       ).length,
+      atAnotherIppPrinter: jobs.filter((job) =>
+        printed.get(job)!.some((it) => it.vendor === 'ipp' && it.printer !== job.printer),
+      ).length,
+      withOtherBytes: jobs.filter((job) =>
+        printed
+          .get(job)!
+          .some(
+            (it) => it.mediaType === 'application/pdf' && !it.isPartial && it.sha256 !== job.sha256,
+          ),
+      ).length,
+      completedButHalfPrinted: those('completed').filter((job) =>
+        printed.get(job)!.some((it) => it.isPartial),
+      ).length,
       withoutAnEnd: await open(),
       completedButNotPrinted: those('completed').filter((job) => printed.get(job)!.length === 0)
         .length,
-      neitherCompletedNorUnconfirmed:
-        jobs.length - those('completed').length - those('unconfirmed').length,
+      neitherCompletedNorUnconfirmed: rows.filter(
+        ({ status }) => !['completed', 'unconfirmed'].includes(status),
+      ),
       jobsBeyondThoseAccepted: rows.length - jobs.length,
       connectionsLost: (await world.sql(`SELECT FROM connections WHERE status <> 'active'`)).length,
+    };
+    const completedOf = (route: string) => {
+      const isOnRoute = ({ printer }) => printer.startsWith(route);
+      return [those('completed'), jobs].map((some) => some.filter(isOnRoute).length);
     };
     report({
       seed: SEED,
@@ -88,18 +132,28 @@ test(
       unconfirmed: those('unconfirmed').length,
       unconfirmedThatPrinted: those('unconfirmed').filter((job) => printed.get(job)!.length > 0)
         .length,
+      completedDirectly: completedOf('direct').join(' of '),
+      completedThroughAgents: completedOf('agent').join(' of '),
+      halfPrinted: items.filter(({ isPartial }) => isPartial).length,
       orderedPairs: orderedPairs.length,
       vendorFaults: world.ezeep.faults.struck + world.epson.faults.struck,
+      printerFaults: world.network.printers.reduce((sum, { faults }) => sum + faults.struck, 0),
       refreshCalls: world.ezeep.calls.count(REFRESH) + world.epson.calls.count(REFRESH),
       kills: 2 * SIZE.rounds,
+      agentKills: SIZE.agents * AGENT_KILLS.length,
       postgresCrashes: SIZE.rounds,
       ...counts,
     });
     expect(counts).toEqual({
       ...Object.fromEntries(Object.keys(counts).map((name) => [name, 0])),
       withoutAnEnd: [],
+      neitherCompletedNorUnconfirmed: [],
     });
     expect(those('completed').length).toBeGreaterThan(SIZE.jobs / 2);
+    // Kills aimed at an agent's calls leave many of its jobs unconfirmed.
+    for (const [completed, all] of ['direct', 'agent'].map(completedOf)) {
+      expect(completed).toBeGreaterThan(all / 10);
+    }
     expect(orderedPairs.length).toBeGreaterThan(SIZE.jobs / 2);
     expect(rotation).toMatchObject({
       code: 0,

@@ -11,6 +11,7 @@ import { Shaper } from '../../src/documents/processing/typesetting/shaper.js';
 import { typeset } from '../../src/documents/processing/typesetting/typeset.js';
 import { makeDocx } from '../support/files.js';
 import { describeWith, findProgram } from '../support/programs.js';
+import { absentFont, rawPdf, utf16 } from '../support/raw-pdf.js';
 import { PLAIN, workbench } from '../support/workbench.js';
 
 const { processor, newPath, save, inspect, print } = workbench();
@@ -58,21 +59,6 @@ const printedInk = (path: string) =>
   darkPixels(execFileSync('pdftoppm', ['-png', '-scale-to-x', '900', '-scale-to-y', '-1', path]));
 const previewInk = async (path: string) =>
   darkPixels(await processor.preview('acme', { path, page: 1, width: 900 }));
-
-const utf16 = (text: string) => Buffer.from(text, 'utf16le').swap16().toString('hex');
-
-/** A PDF of one page. Its other objects are numbered from 5. */
-function rawPdf({ catalog = '', page = '', content = '', objects = [] as string[] }) {
-  const all = [
-    `<</Type/Catalog/Pages 2 0 R ${catalog}>>`,
-    '<</Type/Pages/Count 1/Kids[3 0 R]>>',
-    `<</Type/Page/Parent 2 0 R/MediaBox[0 0 400 200]/Contents 4 0 R ${page}>>`,
-    `<</Length ${content.length}>>stream\n${content}\nendstream`,
-    ...objects,
-  ];
-  const body = all.map((object, index) => `${index + 1} 0 obj\n${object}\nendobj\n`).join('');
-  return `%PDF-1.7\n${body}trailer<</Root 1 0 R>>\nstartxref\n0\n%%EOF`;
-}
 
 describe('shaping', () => {
   const glyphsOf = (text: string, rightToLeft = false) =>
@@ -192,13 +178,7 @@ describeWith('poppler', findProgram('pdftoppm'))('fonts that a PDF does not embe
       catalog: layered ? '/OCProperties<</OCGs[6 0 R]/D<</OFF[6 0 R]>>>>' : '',
       page: '/Resources<</Font<</F 5 0 R>>/Properties<</L 6 0 R>>>>',
       content: `BT /F 40 Tf 20 90 Td <${utf16(text)}> Tj ET ${layered ? '/OC /L BDC 0 0 400 60 re f EMC' : ''}`,
-      objects: [
-        `<</Type/Font/Subtype/Type0/BaseFont/Absent/Encoding/${encoding}-UCS2-H/DescendantFonts[<<
-          /Type/Font/Subtype/CIDFontType0/BaseFont/Absent
-          /CIDSystemInfo<</Registry(Adobe)/Ordering(${ordering})/Supplement 2>>
-          /FontDescriptor<</Type/FontDescriptor/FontName/Absent/Flags 6>>>>]>>`,
-        '<</Type/OCG/Name(Draft)>>',
-      ],
+      objects: [absentFont(ordering, `${encoding}-UCS2-H`), '<</Type/OCG/Name(Draft)>>'],
     });
 
   test.each([

@@ -16,6 +16,11 @@ export const SANS: Family = {
   bold: require.resolve('dejavu-fonts-ttf/ttf/DejaVuSans-Bold.ttf'),
 };
 export const MONO: Family = { regular: require.resolve('dejavu-fonts-ttf/ttf/DejaVuSansMono.ttf') };
+/** Only stands in for a PDF's own serif font. */
+export const SERIF: Family = {
+  regular: require.resolve('dejavu-fonts-ttf/ttf/DejaVuSerif.ttf'),
+  bold: require.resolve('dejavu-fonts-ttf/ttf/DejaVuSerif-Bold.ttf'),
+};
 export const CHINESE: Family = {
   regular: require.resolve('@librescore/fonts/SourceHanSansCN.min.woff2'),
 };

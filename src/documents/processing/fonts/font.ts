@@ -1,4 +1,5 @@
 import * as harfbuzz from 'harfbuzzjs';
+import type { Outline, Point } from './cff.js';
 import { readFont } from './families.js';
 
 /** Lengths are in ems. */
@@ -16,6 +17,7 @@ export interface Cluster {
 }
 
 const buffer = new harfbuzz.Buffer();
+const VERTICAL_FORMS = [new harfbuzz.Feature('vert')];
 const opened = new Map<string, Font>();
 
 /** One font file, read by HarfBuzz. */
@@ -46,13 +48,13 @@ export class Font {
   }
 
   /** Joins, reorders and places the glyphs of text in one script. Clusters run left to right. */
-  shape(text: string, rightToLeft: boolean): Cluster[] {
+  shape(text: string, rightToLeft: boolean, features: harfbuzz.Feature[] = []): Cluster[] {
     buffer.reset();
     buffer.addText(text);
     buffer.setFlags(harfbuzz.BufferFlag.REMOVE_DEFAULT_IGNORABLES);
     buffer.setDirection(rightToLeft ? harfbuzz.Direction.RTL : harfbuzz.Direction.LTR);
     buffer.guessSegmentProperties();
-    harfbuzz.shape(this.font, buffer);
+    harfbuzz.shape(this.font, buffer, features);
 
     const positions = buffer.getGlyphPositions();
     const byStart = new Map<number, Glyph[]>();
@@ -68,4 +70,37 @@ export class Font {
       glyphs,
     }));
   }
+
+  /** The outline of a character or a ligature, in ems. Vertical text has its own punctuation. */
+  trace(text: string, isVertical: boolean): { outline: Outline; advance: number } {
+    const alone = isVertical || text.length > 1 ? undefined : this.glyphOf(text);
+    const glyphs = alone
+      ? [alone]
+      : this.shape(text, false, isVertical ? VERTICAL_FORMS : []).flatMap((it) => it.glyphs);
+    const outline: Outline = [];
+    let advance = 0;
+    for (const glyph of glyphs) {
+      let last = { x: 0, y: 0 };
+      for (const { type, values } of this.font.glyphToJson(glyph.id)) {
+        const points = Array.from({ length: values.length / 2 }, (_, index) => ({
+          x: advance + glyph.x + (values[2 * index] ?? 0) / this.unitsPerEm,
+          y: glyph.y + (values[2 * index + 1] ?? 0) / this.unitsPerEm,
+        }));
+        const [first, end] = [points[0], points.at(-1)];
+        if (!first || !end) continue;
+        outline.push({
+          type: type === 'M' ? 'move' : type === 'L' ? 'line' : 'curve',
+          points: type === 'Q' ? [towards(last, first), towards(end, first), end] : points,
+        });
+        last = end;
+      }
+      advance += glyph.advance;
+    }
+    return { outline, advance };
+  }
+}
+
+/** A control point of the cubic curve that equals a quadratic one. */
+function towards(end: Point, control: Point): Point {
+  return { x: (end.x + 2 * control.x) / 3, y: (end.y + 2 * control.y) / 3 };
 }

@@ -1,5 +1,5 @@
 import { damaged } from '../refusals.js';
-import { memoryAt, pdfium, readText, withPdf, withStruct } from './pdfium.js';
+import { memoryAt, pdfium, readText, withMemory, withPdf, withStruct, withText } from './pdfium.js';
 
 /** An e-invoice's data repeats its pages, and Distiller's settings are of no use to a reader. */
 const MACHINE_DATA = /^(factur-x|zugferd-invoice|xrechnung|order-x)\.xml$|\.joboptions$/i;
@@ -19,20 +19,34 @@ export function embeddedFiles(document: number): { name: string; handle: number 
 export function readEmbeddedFile(path: string, index: number): Buffer | undefined {
   return withPdf(path, '', (document) => {
     const file = embeddedFiles(document)[index];
-    if (!file) return undefined;
-    const read = (pointer: number, capacity: number) =>
-      withStruct([0], (length) => {
-        if (!pdfium.FPDFAttachment_GetFile(file.handle, pointer, capacity, length)) {
-          throw damaged('attachment');
-        }
-        return Buffer.from(memoryAt(length, 4)).readUInt32LE();
-      });
-    const size = read(0, 0);
-    const pointer = pdfium.pdfium.wasmExports.malloc(size);
-    try {
-      return Buffer.from(memoryAt(pointer, read(pointer, size)));
-    } finally {
-      pdfium.pdfium.wasmExports.free(pointer);
-    }
+    return file && contentOf(file.handle);
+  });
+}
+
+export function contentOf(attachment: number): Buffer {
+  const read = (pointer: number, capacity: number) =>
+    withStruct([0], (length) => {
+      if (!pdfium.FPDFAttachment_GetFile(attachment, pointer, capacity, length)) {
+        throw damaged('attachment');
+      }
+      return Buffer.from(memoryAt(length, 4)).readUInt32LE();
+    });
+  const size = read(0, 0);
+  return withMemory(size, (pointer) => Buffer.from(memoryAt(pointer, read(pointer, size))));
+}
+
+/** Copying pages leaves these behind. PDFium sorts them by name, so a numbered folder keeps their order. */
+export function copyEmbeddedFiles(source: number, target: number): void {
+  embeddedFiles(source).forEach(({ handle, name }, index) => {
+    const bytes = contentOf(handle);
+    const copy = withText(`${String(index).padStart(6, '0')}/${name}`, (path) =>
+      pdfium.FPDFDoc_AddAttachment(target, path),
+    );
+    withMemory(bytes.length, (pointer) => {
+      memoryAt(pointer, bytes.length).set(bytes);
+      if (!pdfium.FPDFAttachment_SetFile(copy, target, pointer, bytes.length)) {
+        throw damaged('attachment');
+      }
+    });
   });
 }

@@ -1,9 +1,10 @@
-import { renameSync } from 'node:fs';
+import { renameSync, rmSync } from 'node:fs';
 import { A4 } from '../paper.js';
 import { arrangePdf } from './arrange.js';
+import { copyEmbeddedFiles } from './embedded-files.js';
 import { loadFields } from './field-values.js';
 import { withFormFiller } from './form-fields.js';
-import { pdfium, withPage, withPdf } from './pdfium.js';
+import { pdfium, savePdf, withPage, withPdf } from './pdfium.js';
 
 const EVERY_PAGE = {
   pages: '',
@@ -19,10 +20,20 @@ const EVERY_PAGE = {
  */
 export function flattenIfNeeded(path: string, outPath: string): boolean {
   if (!withPdf(path, '', needsTypesetting)) return false;
-  const flattened = `${outPath}.flattened`;
-  arrangePdf(path, flattened, EVERY_PAGE);
-  renameSync(flattened, outPath);
+  flatten(path, outPath);
   return true;
+}
+
+/** Writes a copy whose fields and annotations are page content. The two paths may be the same. */
+export function flatten(path: string, outPath: string): void {
+  const [pages, whole] = [`${outPath}.pages`, `${outPath}.flattened`];
+  arrangePdf(path, pages, EVERY_PAGE);
+  withPdf(pages, '', (copy) => {
+    withPdf(path, '', (source) => copyEmbeddedFiles(source, copy));
+    savePdf(copy, whole);
+  });
+  rmSync(pages);
+  renameSync(whole, outPath);
 }
 
 function needsTypesetting(document: number): boolean {

@@ -5,6 +5,8 @@ import { readPart } from '../file-part.js';
 import type { Inspection, InspectRequest } from '../model.js';
 import { badFile, checkPageCount, damaged } from '../refusals.js';
 import { embeddedFiles } from './embedded-files.js';
+import { findMissingFonts } from './missing-fonts/find-fonts.js';
+import { PdfObjects } from './missing-fonts/objects.js';
 import { pdfium, readText, savePdf, sizeOfPage, withPage, withPdf } from './pdfium.js';
 
 const MAY_PRINT = 0b100;
@@ -20,10 +22,20 @@ export async function inspectPdf(request: InspectRequest): Promise<Inspection> {
   const { path, outPath } = request;
   checkEnding(path);
   const { hasForm, ...inspection } = open(request);
-  if (!hasForm) return inspection;
-  const { flattenIfNeeded } = await import('./flatten-form.js');
-  const flattened = flattenIfNeeded(inspection.replaced ? outPath : path, outPath);
-  return { ...inspection, replaced: inspection.replaced || flattened };
+  const latest = () => (inspection.replaced ? outPath : path);
+  if (hasForm && (await import('./flatten-form.js')).flattenIfNeeded(latest(), outPath)) {
+    inspection.replaced = true;
+  }
+  const objects = new PdfObjects(latest());
+  if (objects.isComplete && findMissingFonts(objects).length === 0) return inspection;
+
+  const { embedMissingFonts } = await import('./missing-fonts/embed-fonts.js');
+  const { replaced, warnings } = embedMissingFonts(latest(), outPath, hasForm);
+  return {
+    ...inspection,
+    replaced: inspection.replaced || replaced,
+    warnings: [...inspection.warnings, ...warnings],
+  };
 }
 
 function open({ path, outPath, password }: InspectRequest): Inspection & { hasForm: boolean } {

@@ -21,15 +21,21 @@ export function memoryAt(pointer: number, length: number): Uint8Array {
   return runtime.HEAPU8.subarray(pointer, pointer + length);
 }
 
-/** Lends a C struct or array of 32-bit values. */
-export function withStruct<T>(values: number[], use: (pointer: number) => T): T {
-  const pointer = runtime.wasmExports.malloc(values.length * 4);
+export function withMemory<T>(bytes: number, use: (pointer: number) => T): T {
+  const pointer = runtime.wasmExports.malloc(bytes);
   try {
-    values.forEach((value, index) => runtime.setValue(pointer + index * 4, value, 'i32'));
     return use(pointer);
   } finally {
     runtime.wasmExports.free(pointer);
   }
+}
+
+/** Lends a C struct or array of 32-bit values. */
+export function withStruct<T>(values: number[], use: (pointer: number) => T): T {
+  return withMemory(values.length * 4, (pointer) => {
+    values.forEach((value, index) => runtime.setValue(pointer + index * 4, value, 'i32'));
+    return use(pointer);
+  });
 }
 
 export function withFloats<T>(values: number[], use: (pointer: number) => T): T {
@@ -92,15 +98,12 @@ export function withPdf<T>(path: string, password: string, use: (document: numbe
 }
 
 export function withPdfBytes<T>(bytes: Uint8Array, use: (document: number) => T): T {
-  const pointer = runtime.wasmExports.malloc(bytes.length);
-  try {
+  return withMemory(bytes.length, (pointer) => {
     memoryAt(pointer, bytes.length).set(bytes);
     const document = pdfium.FPDF_LoadMemDocument(pointer, bytes.length, '');
     if (!document) throw damaged('PDF');
     return closing(document, use);
-  } finally {
-    runtime.wasmExports.free(pointer);
-  }
+  });
 }
 
 export function withNewPdf<T>(use: (document: number) => T): T {

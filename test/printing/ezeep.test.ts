@@ -50,10 +50,12 @@ describe('settings that nobody chose', () => {
   test('are offered as the printer’s default, which is named where ezeep states it', async () => {
     const pageOf = async (name: string) => {
       const { id } = (await portal.printers(member)).find((it) => it.name.includes(name))!;
-      return (await member.get(`${member.org}/print?printer=${id}`)).words;
+      return member.get(`${member.org}/print?printer=${id}`);
     };
-    expect(await pageOf('AnyPrinter')).toContain('Two-sided, long edge (printer’s default)');
-    expect(await pageOf('warehouse')).toMatch(/Tray Printer’s default\s*Manual Feed/);
+    expect((await pageOf('AnyPrinter')).html).toMatch(
+      /<optgroup label="Printer’s default"><option[^>]*>Two-sided, long edge</,
+    );
+    expect((await pageOf('warehouse')).words).toMatch(/Tray Printer’s default\s*Manual Feed/);
   });
 
   test.each(['default', 'force'])('are sent where the policy’s rule is "%s"', async (rule) => {

@@ -12,6 +12,8 @@ export interface Option {
   value: string;
   label: string;
   hint?: string;
+  /** A heading over this option, which shows only while a select's list is open. */
+  group?: string;
 }
 
 /** What a refused form remembers of one field, and the attributes that tie it to its notes. */
@@ -87,11 +89,14 @@ export function Select(props: FieldProps & { options: readonly Option[]; value?:
     <div class="field">
       <label for={control.id}>{props.label}</label>
       <select {...control}>
-        {props.options.map(({ value, label }) => (
-          <option value={value} selected={value === chosen}>
-            {label}
-          </option>
-        ))}
+        {props.options.map(({ value, label, group }) => {
+          const option = (
+            <option value={value} selected={value === chosen}>
+              {label}
+            </option>
+          );
+          return group ? <optgroup label={group}>{option}</optgroup> : option;
+        })}
       </select>
       {notes}
     </div>

@@ -99,8 +99,8 @@ function ChoiceField(choice: OfferedChoice) {
     );
   }
   const origin = choice.isPrintersDefault ? 'Printer’s default' : 'Default';
-  // The value comes first, since a narrow field cuts off the end.
-  const unset = { value: '', label: usual ? `${usual.label} (${origin.toLowerCase()})` : origin };
+  // A narrow field has room for the value alone, so its origin is a heading in the open list.
+  const unset = { value: '', label: usual?.label ?? origin, group: usual && origin };
   // Document or photo is a choice about the file, for which a printer has no default.
   const isMode = name === 'mode';
   return (

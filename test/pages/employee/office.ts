@@ -59,7 +59,9 @@ export const store = async (file: Attachment): Promise<string> =>
 const elements = (page: Page, ...tags: string[]) =>
   DomUtils.findAll(({ name }) => tags.includes(name), parseDocument(page.html).children);
 export const optionsOf = (page: Page, name: string) =>
-  elements(page, 'option').filter(({ parent }) => parent.attribs.name === name);
+  elements(page, 'select')
+    .filter(({ attribs }) => attribs.name === name)
+    .flatMap((select) => DomUtils.getElementsByTagName('option', select));
 
 /** What a browser would send if the page's form were left as it is. */
 export function fieldsOf(page: Page) {

@@ -51,8 +51,8 @@ describe('printers and settings', () => {
     );
     const fields = await start();
     expect(fields).toMatchObject({ printer: laser, sides: '', paper: 'a3' });
-    expect((await member.get(`${member.org}/print`)).words).toContain(
-      'Two-sided, long edge (default)',
+    expect((await member.get(`${member.org}/print`)).html).toMatch(
+      /<optgroup label="Default"><option[^>]*>Two-sided, long edge</,
     );
     expect(fields).not.toHaveProperty('color');
 
@@ -66,7 +66,7 @@ describe('printers and settings', () => {
     const labels = (page: Page, name: string) =>
       optionsOf(page, name).map((it) => DomUtils.textContent(it));
     expect(labels(await review({ printer: inkjet }), 'paperType')).toEqual([
-      'Plain paper (printer’s default)',
+      'Plain paper',
       'Plain paper',
       'Photo paper',
     ]);

@@ -5,12 +5,13 @@ import type { TrayItem } from '../../../sandbox/tray/tray.js';
 import { findSoffice } from '../../../src/documents/processing/office/find-soffice.js';
 import { WITH_DENSITY } from '../../support/densities.js';
 import { type EpsonPortal, startEpsonPortal } from '../../support/epson.js';
-import { drawPdf, makeDocx, makeFrames, makeHeic, pdfPages } from '../../support/files.js';
+import { drawPdf, makeDocx, makeFrames, makeHeic, makeOdt, pdfPages } from '../../support/files.js';
 import { makeMime, makeMsg } from '../../support/mail.js';
 import { saveAs, slidesOf, wideXlsx } from '../../support/office-files.js';
 import { describeWithPoppler, drawWithPoppler } from '../../support/poppler.js';
 import type { TestMember } from '../../support/portal.js';
 import { describeWith } from '../../support/programs.js';
+import { absentFont, rawPdf, shownIn, utf16 } from '../../support/raw-pdf.js';
 import { until } from '../../support/until.js';
 import type { Fields } from '../../support/visitor.js';
 import { workbench } from '../../support/workbench.js';
@@ -62,6 +63,22 @@ const FILES = {
   'a4.pdf': () => pagesPdf('A4'),
   'letter.pdf': () => pagesPdf('LETTER'),
   'turned.pdf': () => pagesPdf('A4', { Rotate: 90, CropBox: [60, 100, 560, 780] }),
+  'no-fonts.pdf': () => rawPdf(shownIn(absentFont('Korea1', 'UniKS-UCS2-H'), utf16('청구서 大韓'))),
+  'layers.pdf': () =>
+    rawPdf({
+      catalog: '/OCProperties<</OCGs[5 0 R]/D<</OFF[5 0 R]>>>>',
+      page: '/Resources<</Properties<</L 5 0 R>>>>',
+      content: '20 100 90 60 re f /OC /L BDC 0 0 400 60 re f EMC',
+      objects: ['<</Type/OCG/Name(Draft)>>'],
+    }),
+  'form.pdf': () =>
+    rawPdf({
+      catalog: '/AcroForm<</NeedAppearances true/Fields[5 0 R]>>',
+      page: '/Annots[5 0 R]',
+      objects: [
+        `<</Subtype/Widget/F 4/FT/Tx/T(a)/DA(/Helv 30 Tf 0 g)/Rect[20 90 380 140]/V<feff${utf16('Ольга')}>>>`,
+      ],
+    }),
   'photo.jpg': () => WITH_DENSITY.jfif(picture(), [100, 100]),
   'label.png': () => WITH_DENSITY.png(picture(), [203, 203]),
   'long.png': () => picture().resize(600, 2100, { fit: 'fill' }).png().toBuffer(),
@@ -78,20 +95,38 @@ const FILES = {
   'a.md': () => `# Agenda\n\n${lines(8, (n) => `- **Point** ${n}`)}`,
   'a.html': () => `<!doctype html>${HTML}`,
   'export.xls': () => HTML,
+  'sheet.xml': () =>
+    `<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"><Worksheet><Table>${lines(
+      9,
+      (n) => `<Row><Cell><Data>Item ${n}</Data></Cell><Cell><Data>${n * 37}</Data></Cell></Row>`,
+    )}</Table></Worksheet></Workbook>`,
+  'a.mht': () =>
+    makeMime([{ type: 'text/html', content: HTML }], { headers: [], subtype: 'related' }),
+  'a.emlx': () => {
+    const message = makeMime([{ type: 'text/plain', content: lines(9, (n) => `Line ${n}`) }]);
+    return `${message.length}\n${message}<plist/>`;
+  },
   'a.eml': () => makeMime([{ type: 'text/html', content: HTML }]),
   'a.msg': () => makeMsg({ '0037001F': 'Offer', '1000001F': lines(9, (n) => `Line ${n}`) }),
-  'a.docx': () => makeDocx({ pages: 2, label: 'A line of the agreement, on page' }),
-  'a.xlsx': () => wideXlsx(),
-  'a.pptx': () =>
-    saveAs(
-      folder,
-      slidesOf([{ text: 'The first slide' }, { text: 'And the second' }]),
-      'fodp',
-      'pptx',
-    ),
 };
 
-type Name = keyof typeof FILES;
+const agreement = () => makeDocx({ pages: 2, label: 'A line of the agreement, on page' });
+const SLIDES = slidesOf([{ text: 'The first slide' }, { text: 'And the second' }]);
+const OFFICE_FILES = {
+  'a.docx': agreement,
+  'a.doc': () => saveAs(folder, agreement(), 'docx', 'doc'),
+  'a.odt': () => makeOdt(lines(9, (n) => `<text:p>Line ${n} of the agreement</text:p>`)),
+  'a.rtf': () => `{\\rtf1 ${lines(9, (n) => `Line ${n} of the agreement\\par`)}}`,
+  'a.xlsx': () => wideXlsx(),
+  'a.xls': () => saveAs(folder, wideXlsx(), 'xlsx', 'xls'),
+  'a.ods': () => saveAs(folder, wideXlsx(), 'xlsx', 'ods'),
+  'a.pptx': () => saveAs(folder, SLIDES, 'fodp', 'pptx'),
+  'a.ppt': () => saveAs(folder, SLIDES, 'fodp', 'ppt'),
+  'a.odp': () => saveAs(folder, SLIDES, 'fodp', 'odp'),
+};
+const made = new Map<Name, Buffer>();
+
+type Name = keyof typeof FILES | keyof typeof OFFICE_FILES;
 type Vendor = keyof typeof PRINTERS;
 type Row = [Name, Fields, Vendor];
 
@@ -104,32 +139,43 @@ const LAYOUTS: Fields[] = [
   { pagesPerSheet: '2' },
   { pagesPerSheet: '4', orientation: 'landscape', color: 'mono' },
 ];
-const OFFICE: Row[] = [
-  ['a.docx', { orientation: 'landscape' }, 'ezeep'],
-  ['a.docx', { pagesPerSheet: '2' }, 'Epson'],
-  ['a.xlsx', {}, 'ezeep'],
-  ['a.xlsx', { orientation: 'landscape' }, 'Epson'],
-  ['a.pptx', { paper: 'letter', scale: 'actual' }, 'ezeep'],
-  ['a.pptx', { pages: '2', orientation: 'portrait' }, 'Epson'],
-];
-/** One of each way in which pages are made. These get every setting, and the others one at each vendor. */
-const MAIN: Name[] = ['a4.pdf', 'pages.tif', 'notes.txt'];
-const OTHERS = (Object.keys(FILES) as Name[]).filter(
-  (name) => !MAIN.includes(name) && !OFFICE.some(([it]) => it === name),
-);
-const TABLE: Row[] = [
-  ...(['ezeep', 'Epson'] as const).flatMap((vendor, shift) => [
-    ...MAIN.flatMap((name, turn) =>
-      [...LAYOUTS, { pages: '2, 1' }]
-        .filter((_, index) => name === 'a4.pdf' || (index + turn) % 2 === shift)
-        .map((it): Row => [name, it, vendor]),
+const RANGE = { pages: '2, 1' };
+/** These reach the printer as settings, and must leave the pages as they are. */
+const FINISHING: Record<string, Fields> = {
+  ezeep: { copies: '2', sides: 'long-edge', tray: '257', quality: '1200' },
+  Epson: {
+    copies: '2',
+    sides: 'long-edge',
+    paperType: 'pt_plainpaper',
+    tray: 'rear',
+    quality: 'high',
+  },
+};
+const VENDORS = ['ezeep', 'Epson'] as const;
+
+/** Every file at every vendor, with the layouts taken in turn. */
+const inTurn = (names: string[]) =>
+  VENDORS.flatMap((vendor, shift) =>
+    names.map(
+      (name, index) => [name, LAYOUTS[(index + 3 * shift) % LAYOUTS.length], vendor] as Row,
     ),
-    ...OTHERS.map((name, index): Row => [
-      name,
-      LAYOUTS[(index + 2 * shift) % LAYOUTS.length],
-      vendor,
-    ]),
+  );
+
+const OFFICE: Row[] = [
+  ...inTurn(Object.keys(OFFICE_FILES)),
+  ['a.xlsx', { orientation: 'landscape' }, 'Epson'],
+  ...VENDORS.map((vendor): Row => ['a.docx', RANGE, vendor]),
+];
+/** One of each way in which pages are made. These get every setting at every vendor. */
+const MAIN: Name[] = ['a4.pdf', 'pages.tif', 'notes.txt'];
+const TABLE: Row[] = [
+  ...VENDORS.flatMap((vendor): Row[] => [
+    ...MAIN.flatMap((name) => [...LAYOUTS, RANGE].map((it): Row => [name, it, vendor])),
+    ['a4.pdf', FINISHING[vendor], vendor],
+    ['no-fonts.pdf', {}, vendor],
+    ['layers.pdf', { pages: '1' }, vendor],
   ]),
+  ...inTurn(Object.keys(FILES).filter((name) => !MAIN.includes(name as Name))),
   ...[{}, { orientation: 'landscape' }, { scale: 'actual' }].map((it): Row => [
     'photo.jpg',
     { mode: 'photo', paper: '4x6', ...it },
@@ -145,7 +191,8 @@ async function previewAndPrint([name, settings, vendor]: Row) {
     (await portal.printers(member)).find((it) => it.name.includes(PRINTERS[vendor])),
   );
   await portal.sql('DELETE FROM rate_limits');
-  const bytes = Buffer.from(await FILES[name]());
+  const bytes = made.get(name) ?? Buffer.from(await { ...FILES, ...OFFICE_FILES }[name]());
+  made.set(name, bytes);
   const page = await member.follow(
     member.post(`${member.org}/print/review`, { printer, ...settings }, [{ name, bytes }]),
   );

@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer';
+import iconv from 'iconv-lite';
 import PostalMime, { type Address, type Attachment, type Email } from 'postal-mime';
 import type { Content } from '../markup/content.js';
 import { readWebPage } from '../markup/read-html.js';
@@ -8,17 +10,31 @@ import { encryptedMail, layOutMail, type Part } from './mail.js';
 
 const MBOX_SEPARATOR = /^From \S+ +[A-Z][a-z]{2} [A-Z][a-z]{2} .*\r?\n[\w-]+:/m;
 const ENCRYPTED = /^(multipart\/encrypted|application\/(x-)?pkcs7-mime)/i;
+const INLINE_PGP = /^\s*-----BEGIN PGP MESSAGE-----/;
+/** How mainframes and scripts attach a file without MIME. */
+const UUENCODED = /^begin [0-7]{3,4} (.+)\n((?:[ -`]*\n)+?)end$/gm;
 const UNNAMED: Record<string, string> = {
   'message/rfc822': 'Message.eml',
   'text/calendar': 'Invitation.ics',
 };
 
 export async function readEml(bytes: Buffer): Promise<Content> {
-  const email = await parse(messageIn(bytes));
+  const message = messageIn(bytes);
+  const email = await parse(message);
   const header = (name: string) => email.headers.find(({ key }) => key === name)?.value;
-  if (ENCRYPTED.test(header('content-type') ?? '')) throw encryptedMail();
+  const type = header('content-type') ?? '';
+  if (ENCRYPTED.test(type) || INLINE_PGP.test(email.text ?? '')) throw encryptedMail();
+  // The parser takes a body whose parts lack the named boundary for an empty one.
+  const boundary = /^multipart\/[^]*\bboundary="?([^";]+)/i.exec(type)?.[1];
+  if (boundary && !message.includes(`--${boundary.trim()}`)) throw damaged('message');
+
+  const parts = email.attachments.map(partOf);
+  const text = repaired(email.text)?.replace(UUENCODED, (_, name: string, lines: string) => {
+    parts.push({ name, bytes: uudecode(lines) });
+    return '';
+  });
   return layOutMail({
-    subject: email.subject,
+    subject: repaired(email.subject),
     headers: {
       From: listed(email.from && [email.from]),
       To: listed(email.to),
@@ -27,9 +43,9 @@ export async function readEml(bytes: Buffer): Promise<Content> {
       // As written, which keeps the sender's time zone.
       Date: header('date'),
     },
-    text: email.text,
-    html: email.html,
-    parts: email.attachments.map(partOf),
+    text,
+    html: repaired(email.html),
+    parts,
   });
 }
 
@@ -38,8 +54,9 @@ export async function readMht(bytes: Buffer): Promise<Content> {
   const email = await parse(
     messageIn(bytes).replace(/^Content-Location:/gim, 'Content-Description:'),
   );
-  if (email.html === undefined) throw damaged('web page');
-  return readWebPage(email.html, email.attachments.map(partOf));
+  const html = repaired(email.html);
+  if (html === undefined) throw damaged('web page');
+  return readWebPage(html, email.attachments.map(partOf));
 }
 
 /** One character for each byte. */
@@ -61,11 +78,39 @@ function parse(message: string): Promise<Email> {
   });
 }
 
+/**
+ * Some versions of Node decode Windows-1252 as Latin-1, which has control characters in place of
+ * the euro sign, dashes and curly quotes. And some programs label UTF-8 as ASCII or Latin-1.
+ */
+function repaired(text: string | undefined): string | undefined {
+  if (text === undefined) return undefined;
+  const western = text.replace(/[\x80-\x9f]/g, (control) =>
+    iconv.decode(Buffer.from(control, 'latin1'), 'windows-1252').replace('\ufffd', control),
+  );
+  const bytes = iconv.encode(western, 'windows-1252');
+  return isUtf8(bytes) && iconv.decode(bytes, 'windows-1252') === western
+    ? bytes.toString()
+    : western;
+}
+
+/** A line gives its length in bytes, and then Base64 in an alphabet that starts at the space. */
+function uudecode(lines: string): Buffer {
+  const alphabet = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
+  const valueOf = (character: string) => (character.charCodeAt(0) - 32) & 63;
+  return Buffer.concat(
+    lines.split('\n').map((line) => {
+      const base64 = line.slice(1).replace(/./g, (it) => alphabet.charAt(valueOf(it)));
+      // Mail servers drop the spaces that end a line, and a space is zero.
+      return Buffer.from(base64.padEnd(84, 'A'), 'base64').subarray(0, valueOf(line));
+    }),
+  );
+}
+
 function listed(addresses: Address[] = []): string {
   return addresses
     .map(({ name, address, group }) => {
       if (group) return `${name}: ${listed(group)}`;
-      return name && address ? `${name} <${address}>` : name || address;
+      return repaired(name && address ? `${name} <${address}>` : name || address);
     })
     .join(', ');
 }
@@ -73,7 +118,7 @@ function listed(addresses: Address[] = []): string {
 function partOf({ filename, mimeType, content, contentId, description }: Attachment): Part {
   const subtype = /\/([a-z]+)$/.exec(mimeType)?.[1];
   return {
-    name: filename ?? UNNAMED[mimeType] ?? `Attachment${subtype ? `.${subtype}` : ''}`,
+    name: repaired(filename) ?? UNNAMED[mimeType] ?? `Attachment${subtype ? `.${subtype}` : ''}`,
     bytes: typeof content === 'string' ? Buffer.from(content) : new Uint8Array(content),
     contentId: contentId?.replace(/^<|>$/g, ''),
     location: description,

@@ -2,6 +2,7 @@ import { DomHandler, ElementType, Parser, type ParserOptions } from 'htmlparser2
 import { Refusal } from '../../../platform/errors.js';
 import { LIMITS } from '../limits.js';
 import type { Block } from '../model.js';
+import { markersOf } from './list-markers.js';
 
 type Node = DomHandler['dom'][number];
 export type Element = Extract<Node, { attribs: unknown }>;
@@ -16,6 +17,8 @@ const UNSEEN = /^(title|script|style|template|noscript|noframes|xml|datalist|but
 /** Their children are not text to print. */
 const OPAQUE = /^(iframe|object|svg|canvas|video|audio|select)$/;
 const HIDING_STYLE = /(^|;)\s*(display\s*:\s*none|visibility\s*:\s*hidden)/i;
+const STRIKING_STYLE = /(^|;)\s*text-decoration(-line)?\s*:[^;]*line-through/i;
+const LINE_KEEPING_STYLE = /(^|;)\s*white-space\s*:\s*(pre|break-spaces)/i;
 const BREAKING =
   /^(p|div|center|form|fieldset|legend|section|article|header|footer|main|aside|nav|blockquote|figure|figcaption|details|summary|address|hr|dl|dt|dd|h[1-6]|ul|ol|li|pre|table|caption|tr|td|th)$/;
 
@@ -66,7 +69,9 @@ export function blocksOf(nodes: Node[], images: Images): Block[] {
     pending = '';
   };
   const visit = (node: Node) => {
-    if (node.type === ElementType.Text) pending += node.data.replace(/[\t\n\f\r]/g, ' ');
+    if (node.type === ElementType.Text) {
+      pending += node.data.replace(keepsLines(node.parent) ? /[\t\f\r]/g : /[\t\n\f\r]/g, ' ');
+    }
     if (!isSeen(node)) return;
     const image = images.get(node);
     if (image || BREAKING.test(node.name)) {
@@ -83,9 +88,14 @@ export function blocksOf(nodes: Node[], images: Images): Block[] {
   return blocks;
 }
 
+function keepsLines(parent: Node | null): boolean {
+  if (!parent || !isSeen(parent)) return false;
+  return parent.name === 'textarea' || LINE_KEEPING_STYLE.test(parent.attribs.style ?? '');
+}
+
 /** For an inline element whose meaning is not in its text alone. */
 function textFor({ name, attribs, children }: Element): string | undefined {
-  switch (name) {
+  switch (STRIKING_STYLE.test(attribs.style ?? '') ? 's' : name) {
     case 'br':
       return '\n';
     case 'img':
@@ -103,7 +113,9 @@ function textFor({ name, attribs, children }: Element): string | undefined {
       return ` ${shown.map((it) => plainText(it.children)).join(', ')} `;
     }
     case 'sup':
-      return plainText(children).replace(/\d/g, (digit) => SUPERSCRIPTS.charAt(Number(digit)));
+      return plainText(children)
+        .replace(/\d/g, (digit) => SUPERSCRIPTS.charAt(Number(digit)))
+        .replace(/^[-−]/, '⁻');
     case 's':
     case 'del':
     case 'strike':
@@ -128,10 +140,10 @@ function blocksOfElement(element: Element, images: Images): Block[] {
 }
 
 function listOf(list: Element, images: Images): Block[] {
-  let number = Number.parseInt(list.attribs.start ?? '', 10) || 1;
+  const markers = list.name === 'ol' ? markersOf(list, list.children.filter(isSeen)) : undefined;
   return list.children.flatMap((child) => {
-    const isItem = isSeen(child) && child.name === 'li';
-    return indented(blocksOf([child], images), list.name === 'ol' && isItem ? `${number++}.` : '•');
+    const marker = isSeen(child) ? markers?.get(child) : undefined;
+    return indented(blocksOf([child], images), marker ?? '•');
   });
 }
 

@@ -48,8 +48,9 @@ test.each([
 });
 
 test('a web page keeps the lines of an answer', async () => {
-  const html = '<!doctype html><p style="white-space: pre-wrap">a\nb</p><textarea>c\nd</textarea>';
-  expect((await print(html)).texts).toEqual(['a\nb\nc\nd']);
+  const html =
+    '<!doctype html><p style="white-space: pre-wrap">one\ntwo</p><textarea>three\nfour</textarea>';
+  expect((await print(html)).texts).toEqual(['one\ntwo\nthree\nfour']);
 });
 
 test.each([

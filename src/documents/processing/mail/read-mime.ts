@@ -118,7 +118,10 @@ function listed(addresses: Address[] = []): string {
 function partOf({ filename, mimeType, content, contentId, description }: Attachment): Part {
   const subtype = /\/([a-z]+)$/.exec(mimeType)?.[1];
   return {
-    name: repaired(filename) ?? UNNAMED[mimeType] ?? `Attachment${subtype ? `.${subtype}` : ''}`,
+    name:
+      repaired(filename ?? undefined) ??
+      UNNAMED[mimeType] ??
+      `Attachment${subtype ? `.${subtype}` : ''}`,
     bytes: typeof content === 'string' ? Buffer.from(content) : new Uint8Array(content),
     contentId: contentId?.replace(/^<|>$/g, ''),
     location: description,

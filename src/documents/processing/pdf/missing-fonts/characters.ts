@@ -103,7 +103,7 @@ function unicodeOf({ encoding, codes }: MissingFont, code: number): string | und
 function readToUnicode(cmap: string): (code: number) => string | undefined {
   const ranges: { first: number; last: number; target: Value }[] = [];
   const numberOf = (value: Value = '') => parseInt(serialize(value).slice(1), 16);
-  for (const [, kind, body] of cmap.matchAll(/beginbf(char|range)([^]*?)endbf/g)) {
+  for (const [, kind, body = ''] of cmap.matchAll(/beginbf(char|range)([^]*?)endbf/g)) {
     const items = [parse(`[${body}]`)].flat();
     const step = kind === 'char' ? 2 : 3;
     for (let at = 0; at + step <= items.length; at += step) {

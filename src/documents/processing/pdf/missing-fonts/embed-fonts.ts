@@ -12,7 +12,7 @@ import { parse, serialize } from './syntax.js';
 import { Update } from './update.js';
 
 /** Letters whose form depends on their neighbours. Unicode's presentation forms name the form. */
-const CONTEXTUAL = /[\u0620-\u06d3\u0900-\u0dff]/;
+const CONTEXTUAL = /[\u0900-\u0dff]|[\u0620-\u06d3]/;
 const NAMED_IN_WARNING = 3;
 
 /**
@@ -26,9 +26,9 @@ export function embedMissingFonts(
 ): { replaced: boolean; warnings: Warning[] } {
   const copy = `${outPath}.embedded`;
   try {
+    withPdf(path, '', (document) => saveUnlocked(document, copy));
     // A viewer may draw a form's answers anew, with characters that a subset lacks.
-    if (hasForm) flatten(path, copy);
-    else withPdf(path, '', (document) => saveUnlocked(document, copy));
+    if (hasForm && findMissingFonts(new PdfObjects(copy)).length > 0) flatten(copy, copy);
     const { replaced, doubtful } = embedIn(new PdfObjects(copy));
     if (replaced) renameSync(copy, outPath);
     return { replaced, warnings: doubtful.length > 0 ? [warningAbout(doubtful)] : [] };

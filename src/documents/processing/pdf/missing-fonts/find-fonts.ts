@@ -41,7 +41,12 @@ export function findMissingFonts(objects: PdfObjects): MissingFont[] {
       const found = describe(objects, dictionary);
       if (!found) continue;
       const key = serialize(resolved(objects, dictionary));
-      const font = fonts.get(key) ?? { ...found, copies: [], codes: new Map(), isVisible: false };
+      const font: MissingFont = fonts.get(key) ?? {
+        ...found,
+        copies: [],
+        codes: new Map(),
+        isVisible: false,
+      };
       font.copies.push({ dictionary, id });
       fonts.set(key, font);
     }

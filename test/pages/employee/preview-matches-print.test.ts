@@ -7,7 +7,14 @@ import { WITH_DENSITY } from '../../support/densities.js';
 import { type EpsonPortal, startEpsonPortal } from '../../support/epson.js';
 import { drawPdf, makeDocx, makeFrames, makeHeic, makeOdt, pdfPages } from '../../support/files.js';
 import { makeMime, makeMsg } from '../../support/mail.js';
-import { saveAs, slidesOf, wideXlsx } from '../../support/office-files.js';
+import {
+  docxOf,
+  saveAs,
+  slidesOf,
+  textCell,
+  wideXlsx,
+  xlsxOf,
+} from '../../support/office-files.js';
 import { describeWithPoppler, drawWithPoppler } from '../../support/poppler.js';
 import type { TestMember } from '../../support/portal.js';
 import { describeWith } from '../../support/programs.js';
@@ -111,15 +118,16 @@ const FILES = {
 };
 
 const agreement = () => makeDocx({ pages: 2, label: 'A line of the agreement, on page' });
+const CLAUSE = '<w:r><w:t>A clause of the agreement, which fills most of a line.</w:t></w:r>';
 const SLIDES = slidesOf([{ text: 'The first slide' }, { text: 'And the second' }]);
 const OFFICE_FILES = {
   'a.docx': agreement,
-  'a.doc': () => saveAs(folder, agreement(), 'docx', 'doc'),
+  'a.doc': () => saveAs(folder, docxOf(...Array(40).fill(CLAUSE)), 'docx', 'doc'),
   'a.odt': () => makeOdt(lines(9, (n) => `<text:p>Line ${n} of the agreement</text:p>`)),
   'a.rtf': () => `{\\rtf1 ${lines(9, (n) => `Line ${n} of the agreement\\par`)}}`,
   'a.xlsx': () => wideXlsx(),
   'a.xls': () => saveAs(folder, wideXlsx(), 'xlsx', 'xls'),
-  'a.ods': () => saveAs(folder, wideXlsx(), 'xlsx', 'ods'),
+  'a.ods': () => saveAs(folder, xlsxOf(Array(9).fill(textCell('■■■■ Costs'))), 'xlsx', 'ods'),
   'a.pptx': () => saveAs(folder, SLIDES, 'fodp', 'pptx'),
   'a.ppt': () => saveAs(folder, SLIDES, 'fodp', 'ppt'),
   'a.odp': () => saveAs(folder, SLIDES, 'fodp', 'odp'),
@@ -146,7 +154,7 @@ const FINISHING: Record<string, Fields> = {
   Epson: {
     copies: '2',
     sides: 'long-edge',
-    paperType: 'pt_plainpaper',
+    paperType: 'plain',
     tray: 'rear',
     quality: 'high',
   },

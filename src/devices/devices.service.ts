@@ -62,7 +62,7 @@ export class DevicesService {
       devices: devices.map(({ id, name, printerId, createdAt, lastUsedAt }) => ({
         id,
         name,
-        printerId,
+        printerId: printers.find(({ ids }) => ids.includes(printerId ?? ''))?.id ?? printerId,
         createdAt,
         lastUsedAt,
       })),

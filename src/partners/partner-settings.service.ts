@@ -51,6 +51,9 @@ export class PartnerSettingsService {
     const { printers } = await this.printers.list(asRequester({ ...partner, limited: false }));
     return {
       ...this.summarize(partner),
+      printerIds: printers
+        .filter(({ ids }) => ids.some((it) => partner.printerIds.includes(it)))
+        .map((printer) => printer.id),
       webhookUrl: this.partners.webhookUrl(partner),
       printers: printers.map(({ id, name, providerName }) => ({ id, name, providerName })),
     };

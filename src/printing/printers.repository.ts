@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Printer } from '../generated/prisma/client.js';
+import { ConnectionStatus, type Printer } from '../generated/prisma/client.js';
 import { BACK_SIDES, ippProfileSchema } from '../ipp/printer-report.js';
 import { andIf, select, sql, type SqlTx } from '../platform/database/sql.js';
 import { tidyText } from '../platform/input.js';
@@ -51,30 +51,111 @@ export function namesAfterReport(before: Names | undefined, name: string, locati
   };
 }
 
-const permittedPrinter = printerRow.extend({ orgWide: z.boolean() });
+const routeRow = printerRow.extend({
+  reportedName: z.string(),
+  reportedLocation: z.string(),
+  listed: z.boolean(),
+  hidden: z.boolean(),
+  restricted: z.boolean(),
+  allowedMemberIds: z
+    .array(z.string())
+    .nullable()
+    .transform((ids) => ids ?? []),
+  /** False only for a personal connection's. */
+  orgWide: z.boolean(),
+  connectionStatus: z.enum(ConnectionStatus).nullable(),
+});
 
-/**
- * The printers that a requester may use, by name. With an id, that one or none.
- * A printer is personal if it is reached through a personal connection, and otherwise org-wide.
- * An org-wide pull queue holds jobs for the connected account, so a member could not release theirs.
- */
-export function permittedPrinters(tx: SqlTx, requester: Requester, onlyId?: string) {
-  const { kind, id, printerIds } = requester;
-  const memberId = kind === 'member' ? id : null;
-  return select(
+/** One way to reach a printer. A provider's printer has a row for each connection that lists it. */
+type Route = z.infer<typeof routeRow>;
+
+/** A printer's best route, with the admin's choices from all its org-wide ones. */
+export interface MergedPrinter extends Route {
+  /** Of all its routes. Each names this printer, also when its connection no longer works. */
+  ids: string[];
+}
+
+interface Scope {
+  /** Adds this member's personal connections. */
+  memberId: string | null;
+  /** Only the printer that has this id, in lower case. */
+  id?: string;
+  /** The routes to take, where they work. */
+  preferredIds?: readonly string[];
+}
+
+const byName = new Intl.Collator('en', { numeric: true });
+
+/** Each printer once, by name, whoever may use it. */
+export async function reachablePrinters(tx: SqlTx, scope: Scope): Promise<MergedPrinter[]> {
+  const { memberId, id } = scope;
+  const routes = await select(
     tx,
-    permittedPrinter,
+    routeRow,
     sql`FROM (
-          SELECT p.*, c."memberId" IS NULL AS "orgWide"
+          SELECT p.*, c."memberId" IS NULL AS "orgWide", c.status::text AS "connectionStatus", c."connectedAt"
           FROM printers p LEFT JOIN connections c ON c.id = p."connectionId"
-          WHERE c.status IS DISTINCT FROM 'disconnected'
-            AND (c."memberId" IS NULL OR c."memberId" = ${memberId}::uuid)
-        ) reachable
-        WHERE listed AND NOT hidden AND NOT "awaitsApproval"
-          ${andIf(memberId, sql`(NOT restricted OR ${memberId}::uuid = ANY("allowedMemberIds"))`)}
-          ${andIf(memberId, sql`NOT ("holdsJobs" AND "orgWide")`)}
-          ${andIf(printerIds, sql`id = ANY(${printerIds}::uuid[])`)}
-          ${andIf(onlyId, sql`id = ${onlyId}::uuid`)}
-        ORDER BY name, id`,
+          WHERE (c."memberId" IS NULL OR c."memberId" = ${memberId}::uuid) AND NOT "awaitsApproval"
+            ${andIf(id, sql`"vendorId" = (SELECT "vendorId" FROM printers WHERE id = ${id}::uuid)`)}
+        ) routes
+        ORDER BY "orgWide", "connectedAt", id`,
+  );
+  const byPrinter = new Map<string, Route[]>();
+  for (const route of routes) {
+    // An IPP address identifies no printer, since private addresses repeat between networks.
+    const key = route.connectionId ? `${route.provider} ${route.vendorId}` : route.id;
+    byPrinter.set(key, [...(byPrinter.get(key) ?? []), route]);
+  }
+  return [...byPrinter.values()]
+    .flatMap((same) => merge(same, scope) ?? [])
+    .filter(({ ids }) => !id || ids.includes(id))
+    .sort((a, b) => byName.compare(a.name, b.name) || byName.compare(a.id, b.id));
+}
+
+/** `routes` has personal ones first, and then the oldest connection's. */
+function merge(routes: Route[], { memberId, id, preferredIds }: Scope): MergedPrinter | undefined {
+  const current = routes.filter((it) => it.listed && it.connectionStatus !== 'disconnected');
+  // An org-wide pull queue holds jobs for the connected account, so a member could not release theirs.
+  const usable = current.filter((it) => !(memberId && it.holdsJobs && it.orgWide));
+  const working = usable.filter((it) => it.connectionStatus !== 'needs_reconnect');
+  const candidates = working.length > 0 ? working : usable;
+  const best =
+    candidates.find((it) => it.id === id) ??
+    candidates.find((it) => preferredIds?.includes(it.id)) ??
+    candidates[0];
+  if (!best) return undefined;
+
+  // A new connection's row has no choices yet, so any row's choice counts. They lapse when no
+  // org-wide connection is left, because no admin could undo them then.
+  const shared = current.some((it) => it.orgWide) ? routes.filter((it) => it.orgWide) : [];
+  const limited = shared.filter((it) => it.restricted || it.hidden);
+  return {
+    ...best,
+    ids: routes.map((it) => it.id),
+    name: (shared.find((it) => it.name !== it.reportedName) ?? best).name,
+    location: (shared.find((it) => it.location !== it.reportedLocation) ?? best).location,
+    hidden: shared.some((it) => it.hidden),
+    restricted: shared.some((it) => it.restricted),
+    allowedMemberIds: [...new Set(limited.flatMap((it) => it.allowedMemberIds))],
+    isDefault: shared.some((it) => it.isDefault),
+    requiresHold: shared.some((it) => it.requiresHold),
+  };
+}
+
+/** The printers that a requester may use, by name. With an id, that one or none. */
+export async function permittedPrinters(
+  tx: SqlTx,
+  { kind, id: requesterId, printerIds, printsTestPage }: Requester,
+  onlyId?: string,
+): Promise<MergedPrinter[]> {
+  const memberId = kind === 'member' && !printsTestPage ? requesterId : null;
+  const id = onlyId?.toLowerCase();
+  const printers = await reachablePrinters(tx, { memberId, id, preferredIds: printerIds });
+  if (printsTestPage) return printers.map((printer) => ({ ...printer, requiresHold: false }));
+  return printers.filter(
+    ({ hidden, restricted, allowedMemberIds, ids }) =>
+      !hidden &&
+      (!memberId || !restricted || allowedMemberIds.includes(memberId)) &&
+      (!printerIds || ids.some((it) => printerIds.includes(it))),
   );
 }

@@ -1,5 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { PrintPolicy } from '../generated/prisma/client.js';
+import { IPP } from '../ipp/client.js';
+import type { Actor } from '../platform/actor.js';
 import { Database } from '../platform/database/database.js';
 import type { SqlTx } from '../platform/database/sql.js';
 import { Refusal } from '../platform/errors.js';
@@ -12,6 +14,8 @@ import { type DiscoveryProblem, PrinterDiscovery } from './transports/printer-di
 import { TransportsService } from './transports/transports.service.js';
 
 export interface Printer extends PrinterRow {
+  /** Every id that names it. It has one for each connection that reaches it. */
+  ids: string[];
   providerName: string;
   orgWide: boolean;
   /** It has already narrowed the capabilities. */
@@ -21,6 +25,8 @@ export interface Printer extends PrinterRow {
 export interface PrinterList {
   printers: Printer[];
   problems: DiscoveryProblem[];
+  /** There are no printers, and connecting an account is a likely way to get some. */
+  suggestsConnecting: boolean;
 }
 
 @Injectable()
@@ -34,14 +40,26 @@ export class PrintersService {
 
   /** One provider being down leaves the others' printers usable, and its own as last known. */
   async list(requester: Requester): Promise<PrinterList> {
-    const [problems] = await Promise.all([
-      this.discovery.refreshStale(requester),
-      this.ippPrinters.refreshStale(requester.organizationId),
-    ]);
+    const problems = await this.refreshStale(requester);
     const printers = await this.database.readInTenant(requester.organizationId, (tx) =>
       this.stored(tx, requester),
     );
-    return { printers, problems };
+    const suggestsConnecting = printers.length === 0 && (await this.reliesOnProviders(requester));
+    return { printers, problems, suggestsConnecting };
+  }
+
+  /** Asks the printers, and the providers of the actor's connections, that were not asked lately. */
+  async refreshStale(actor: Actor): Promise<DiscoveryProblem[]> {
+    const [problems] = await Promise.all([
+      this.discovery.refreshStale(actor),
+      this.ippPrinters.refreshStale(actor.organizationId),
+    ]);
+    return problems;
+  }
+
+  /** Of the transports that are turned on, by provider id. */
+  providerNames(tx: SqlTx): Promise<Map<string, string>> {
+    return this.transports.enabled(tx);
   }
 
   /** From what was last read, so that a job is accepted even while its provider is down. */
@@ -50,6 +68,13 @@ export class PrintersService {
     if (printer) return printer;
     const message = 'That printer is not available to you. Choose another.';
     throw new Refusal('printer_not_found', message, { status: 404, field: 'printer' });
+  }
+
+  private reliesOnProviders({ organizationId }: Actor): Promise<boolean> {
+    return this.database.inTenant(organizationId, async (tx) => {
+      const hasProvider = [...(await this.providerNames(tx)).keys()].some((id) => id !== IPP);
+      return hasProvider && (await tx.printer.count({ where: { provider: IPP } })) === 0;
+    });
   }
 
   private async stored(tx: SqlTx, requester: Requester, id?: string): Promise<Printer[]> {

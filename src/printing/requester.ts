@@ -5,4 +5,6 @@ export interface Requester extends Actor {
   id: string;
   /** Narrows the org-wide printers, as for a partner that is limited to some. */
   printerIds?: readonly string[];
+  /** An admin's test page prints at once on any org-wide printer, even a hidden or restricted one. */
+  printsTestPage?: boolean;
 }

@@ -35,8 +35,7 @@ export function FolderSettingsPage(props: Props) {
       {printers.length === 0 && (
         <Empty title="No org-wide printer">
           A folder prints for the whole organization.{' '}
-          <a href={`${useOrgPath()}/connections`}>Connect a printing account</a> as org-wide, then
-          come back.
+          <a href={`${useOrgPath()}/admin/printers`}>Add a printer</a>, then come back.
         </Empty>
       )}
       {!printer && printers.length > 0 && (

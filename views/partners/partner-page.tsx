@@ -67,8 +67,7 @@ function Printers({ partner: { limited, printers, printerIds }, path }: Props) {
       />
       {printers.length === 0 ? (
         <Notice tone="warn">
-          There is no org-wide printer yet. <a href={`${org}/connections`}>Connect an account</a>{' '}
-          for the whole organization.
+          There is no org-wide printer yet. <a href={`${org}/admin/printers`}>Add a printer</a>.
         </Notice>
       ) : (
         <Choices

@@ -2,13 +2,13 @@ import type { PrintPageData } from '../../src/printing/pages/print-page.service.
 import type { Printer } from '../../src/printing/printers.service.js';
 import { Form, FormContext } from '../components/form.js';
 import { Layout } from '../components/layout.js';
-import { Empty, Notice } from '../components/notice.js';
+import { Notice } from '../components/notice.js';
 import { useFrame, useOrgPath } from '../frame.js';
 import { DropZone } from './drop-zone.js';
 import { FileList, WaitingFiles } from './file-list.js';
 import { Preview, viewed } from './preview.js';
 import { PrintSummary } from './print-summary.js';
-import { PrinterList } from './printer-list.js';
+import { NoPrinters, PrinterList } from './printer-list.js';
 import { ReviewButton } from './review-button.js';
 import { SettingsFields } from './settings-fields.js';
 import { TimeFields } from './time-fields.js';
@@ -28,13 +28,7 @@ export function PrintPage(data: PrintPageData) {
           {message} {needsReconnect && <a href={connections}>Go to Connections</a>}
         </Notice>
       ))}
-      {printer ? (
-        <PrintForm {...data} printer={printer} />
-      ) : (
-        <Empty title="No printers yet">
-          <a href={connections}>Connect an account</a>, and its printers appear here.
-        </Empty>
-      )}
+      {printer ? <PrintForm {...data} printer={printer} /> : <NoPrinters {...data} />}
     </Layout>
   );
 }

@@ -68,7 +68,8 @@ export class PrintPageService {
     // A form that names its printer is one in use, where an empty field means the default.
     const typed = { ...(given.printer ? { timeZone: last.timeZone } : last), ...given };
     const printers = usualFirst(list.printers, last.printer);
-    const printer = printers.find(({ id }) => id === typed.printer) ?? printers[0];
+    const wanted = printers.find(({ ids }) => ids.includes(typed.printer ?? ''));
+    const printer = wanted ?? printers[0];
     const layout = layoutSettings(typed);
     const arePhotos = layout.pagesPerSheet === 1 && documents.every(isPhoto);
     const offer = arePhotos ? offerChoices : offerDocumentChoices;
@@ -86,7 +87,7 @@ export class PrintPageService {
       requestKey: randomUUID(),
       printers,
       printer,
-      isStandIn: typed.printer !== undefined && typed.printer !== printer?.id,
+      isStandIn: typed.printer !== undefined && !wanted,
       typed,
       choices,
       settings,

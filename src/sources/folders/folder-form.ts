@@ -48,7 +48,8 @@ export class FolderForm {
   ): Promise<FolderFormData> {
     const { printers } = await this.printers.list(anyFolder(actor));
     const wanted = printerField.parse(input).printer ?? saved?.printerId;
-    const printer = printers.length === 1 ? printers[0] : printers.find(({ id }) => id === wanted);
+    const printer =
+      printers.length === 1 ? printers[0] : printers.find(({ ids }) => ids.includes(wanted ?? ''));
     const settings = {
       ...askedSettings.parse(saved?.settings ?? {}),
       ...askedSettings.safeParse(input).data,

@@ -18,8 +18,12 @@ import { OverviewService } from './overview/overview.service.js';
 import { PolicyController } from './policy/policy.controller.js';
 import { LocaleService } from './policy/locale.service.js';
 import { PolicyService } from './policy/policy.service.js';
-import { PrinterAccessService } from './policy/printer-access.service.js';
 import { RetentionService } from './policy/retention.service.js';
+import { PrinterActionsService } from './printers/printer-actions.service.js';
+import { PrinterPagesService } from './printers/printer-pages.service.js';
+import { PrinterSettingsService } from './printers/printer-settings.service.js';
+import { PrintersController } from './printers/printers.controller.js';
+import { TestPageService } from './printers/test-page.service.js';
 import { UsageController } from './usage/usage.controller.js';
 import { UsageService } from './usage/usage.service.js';
 
@@ -31,6 +35,7 @@ import { UsageService } from './usage/usage.service.js';
     MembersController,
     OverviewController,
     PolicyController,
+    PrintersController,
     UsageController,
   ],
   providers: [
@@ -43,8 +48,11 @@ import { UsageService } from './usage/usage.service.js';
     OverviewService,
     LocaleService,
     PolicyService,
-    PrinterAccessService,
+    PrinterActionsService,
+    PrinterPagesService,
+    PrinterSettingsService,
     RetentionService,
+    TestPageService,
     UsageService,
   ],
 })

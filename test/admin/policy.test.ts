@@ -160,59 +160,6 @@ describe('the rules', () => {
   });
 });
 
-describe('a restricted printer', () => {
-  const allow = (members: string[], access = 'chosen') =>
-    acme.admin.submit(`${policy}/printers/${printer}`, { access, members });
-
-  test('is hidden from the other members and refuses them, until it is opened again', async () => {
-    await allow([acme.admin.id]);
-    expect((await portal.printers(member)).map(({ id }) => id)).not.toContain(printer);
-    expect((await WAYS.page({})).refusal).toContain('not available to you');
-    expect((await WAYS.api({})).refusal).toBeUndefined();
-
-    await allow([member.id]);
-    expect((await WAYS.page({})).refusal).toBeUndefined();
-    expect((await acme.admin.get(policy)).words).toMatch(/office laser.*?1 member/);
-    await allow([], 'everyone');
-    expect((await portal.printers(acme.admin)).map(({ id }) => id)).toContain(printer);
-  });
-
-  test('keeps the name and place that an admin gave it, until they are emptied', async () => {
-    const save = (fields: Fields) =>
-      acme.admin.submit(`${policy}/printers/${printer}`, { access: 'everyone', ...fields });
-    const afterDiscovery = async () => {
-      await portal.sql(
-        `UPDATE connections SET "printersReadAt" = "printersReadAt" - interval '2 minutes'`,
-      );
-      const stale = `SELECT FROM connections WHERE "printersReadAt" < now() - interval '1 minute'`;
-      await until(async () => (await portal.printers(member)) && !(await portal.sql(stale)).length);
-      return (await portal.printers(member)).find(({ id }) => id === printer);
-    };
-    const reported = await afterDiscovery();
-    await save({ name: 'Reception', location: 'Ground floor' });
-    expect(await afterDiscovery()).toMatchObject({ name: 'Reception', location: 'Ground floor' });
-    await save({ name: '', location: '' });
-    expect(await afterDiscovery()).toEqual(reported);
-  });
-
-  test('takes no job from anybody while it is hidden', async () => {
-    await allow([], 'hidden');
-    for (const way of [WAYS.page, WAYS.api])
-      expect((await way({})).refusal).toContain('not available to you');
-    expect((await acme.admin.get(policy)).words).toMatch(/office laser.*?Hidden/);
-    await allow([], 'everyone');
-  });
-
-  test('is set by its own organization, for its own members', async () => {
-    const { admin, path } = await portal.organization();
-    const theirs = await admin.post(`${path}/admin/policy/printers/${printer}`, {
-      access: 'chosen',
-    });
-    expect(theirs.status).toBe(404);
-    expect((await allow([admin.id])).words).toContain('no longer a member');
-  });
-});
-
 describe('retention', () => {
   const keepFor = (retentionHours: string) =>
     acme.admin.post(`${policy}/retention`, { retentionHours });

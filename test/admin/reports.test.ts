@@ -57,9 +57,9 @@ describe('the overview', () => {
       /aria-current="step"><h3>([^<]+)/.exec((await admin.get(`${path}/admin`)).html)?.[1];
 
     await admin.post(`${path}/admin/providers/ezeep`, { mode: 'off' });
-    expect(await nextStep()).toBe('Turn on a provider that prints');
+    expect(await nextStep()).toBe('Add a printer');
     await admin.post(`${path}/admin/providers/ezeep`, { mode: 'shared' });
-    expect(await nextStep()).toBe('Connect your printers');
+    expect(await nextStep()).toBe('Add a printer');
     const { location } = await admin.submit(
       `${path}/admin`,
       {},

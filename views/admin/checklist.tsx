@@ -42,7 +42,7 @@ export function Checklist({ overview }: { overview: Overview }) {
   );
 }
 
-function useSteps({ providers, printProviders, progress, hasSso, signInUrl }: Overview): Step[] {
+function useSteps({ providers, printers, progress, hasSso, signInUrl }: Overview): Step[] {
   const org = useOrgPath();
   const printing = providers.filter(({ prints }) => prints);
   const connections = printing.flatMap((provider) => provider.connections);
@@ -54,28 +54,21 @@ function useSteps({ providers, printProviders, progress, hasSso, signInUrl }: Ov
   );
   return [
     {
-      title: 'Turn on a provider that prints',
-      isDone: printing.length > 0,
-      how: (
-        <How text="Choose the service that your printers are registered with. Its page tells you how to get a client from the provider.">
-          {printProviders.map(({ id, name }) => go(`/admin/providers/${id}`, `Set up ${name}`))}
-        </How>
-      ),
-    },
-    {
-      title: 'Connect your printers',
-      // Some organizations have every member connect an account of their own.
+      title: 'Add a printer',
+      // A new connection's printers are read later, and some organizations have every member
+      // connect an account of their own.
       isDone:
+        printers > 0 ||
         connections.some(({ orgWide }) => orgWide) ||
         (connections.length > 0 && progress.colleagueHasPrinted),
       how: (
-        <How text="Sign in at the provider once. Every member can then use that account’s printers, with no account of their own.">
+        <How text="Type a network printer’s host or address, or run an agent on its network. Every member can then print on it.">
+          {go('/admin/printers', 'Add a printer')}
           {printing.map((provider) => (
             <ActionButton
               action={`${org}/connections/${provider.id}`}
               hidden={{ orgWide: 'on' }}
               label={`${connectLabel(provider)} for everyone`}
-              tone="primary"
             />
           ))}
         </How>
@@ -85,7 +78,7 @@ function useSteps({ providers, printProviders, progress, hasSso, signInUrl }: Ov
       title: 'Print a first page',
       isDone: progress.hasPrinted,
       how: (
-        <How text="Any PDF or photo will do. This step is done when the printer has finished.">
+        <How text="Any PDF or photo will do, or a printer’s test page. This step is done when the printer has finished.">
           {go('/print', 'Print something')}
           {!hasColleagues && go('/admin/members', 'Invite colleagues first', 'quiet')}
         </How>

@@ -1,9 +1,9 @@
-import type { ComponentChildren } from 'preact';
 import type { MemberDetail } from '../../src/admin/members/member-list.js';
 import { AdminLayout } from '../components/admin-layout.js';
 import { ActionButton } from '../components/form.js';
 import { count, Facts, Time } from '../components/values.js';
 import { useFrame, useOrgPath } from '../frame.js';
+import { ActionRow } from './action-row.js';
 import { ROLES } from './members-page.js';
 import { type Link, OneTimeLink } from './one-time-link.js';
 
@@ -28,7 +28,7 @@ export function MemberPage({ member, link }: { member: MemberDetail; link?: Link
       </div>
       <ul class="card rows">
         {role === 'admin' ? (
-          <Action
+          <ActionRow
             title="Role"
             effect="A member only prints and scans. Invitation and reset links that this admin made stop working."
           >
@@ -38,9 +38,9 @@ export function MemberPage({ member, link }: { member: MemberDetail; link?: Link
               label="Make a member"
               confirm={isSelf ? 'Give up your own admin role?' : undefined}
             />
-          </Action>
+          </ActionRow>
         ) : (
-          <Action
+          <ActionRow
             title="Role"
             effect="An admin can change everything under Admin, and remove other admins."
           >
@@ -49,17 +49,17 @@ export function MemberPage({ member, link }: { member: MemberDetail; link?: Link
               hidden={{ role: 'admin' }}
               label="Make an admin"
             />
-          </Action>
+          </ActionRow>
         )}
         {hasPassword && (
-          <Action
+          <ActionRow
             title="Password"
             effect="The old password works until the link is used. That signs them out everywhere."
           >
             <ActionButton action={`${path}/reset`} label="Make a reset link" />
-          </Action>
+          </ActionRow>
         )}
-        <Action
+        <ActionRow
           title="Remove"
           effect="Signs them out, cancels their unsent jobs, deletes their documents and revokes their personal connections. Usage and the audit log keep their name."
         >
@@ -69,20 +69,8 @@ export function MemberPage({ member, link }: { member: MemberDetail; link?: Link
             tone="danger"
             confirm={`Remove ${name}? This cannot be undone.`}
           />
-        </Action>
+        </ActionRow>
       </ul>
     </AdminLayout>
-  );
-}
-
-function Action(props: { title: string; effect: string; children: ComponentChildren }) {
-  return (
-    <li class="spread">
-      <div class="explanation">
-        <strong>{props.title}</strong>
-        <small>{props.effect}</small>
-      </div>
-      {props.children}
-    </li>
   );
 }

@@ -2,7 +2,7 @@ import type { Concern } from '../../src/admin/overview/concerns.js';
 import type { Overview } from '../../src/admin/overview/overview.service.js';
 import type { ProviderHealth } from '../../src/admin/overview/provider-health.js';
 import { AdminLayout } from '../components/admin-layout.js';
-import { Badge, Empty, Notice } from '../components/notice.js';
+import { Badge, Notice } from '../components/notice.js';
 import { count } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
 import { Checklist } from './checklist.js';
@@ -10,7 +10,7 @@ import { Checklist } from './checklist.js';
 const CONNECTIONS_SHOWN = 5;
 
 export function OverviewPage({ overview }: { overview: Overview }) {
-  const { concerns, providers, progress, signInUrl } = overview;
+  const { concerns, providers, printers, progress, signInUrl } = overview;
   const admin = `${useOrgPath()}/admin`;
   return (
     <AdminLayout title="Overview">
@@ -21,21 +21,20 @@ export function OverviewPage({ overview }: { overview: Overview }) {
       )}
       <Checklist overview={overview} />
 
-      <h2>Providers and connections</h2>
-      {providers.length > 0 ? (
-        <ul class="card rows">
-          {providers.map((provider) => (
-            <ProviderRow {...provider} />
-          ))}
-        </ul>
-      ) : (
-        <Empty title="No provider is turned on">
-          <a href={`${admin}/providers`}>Turn one on</a>
-        </Empty>
+      {providers.length > 0 && (
+        <>
+          <h2>Providers and connections</h2>
+          <ul class="card rows">
+            {providers.map((provider) => (
+              <ProviderRow {...provider} />
+            ))}
+          </ul>
+        </>
       )}
       <p class="spread">
         <span class="hint free-text">Members sign in at {signInUrl}</span>
         <span class="links">
+          <a href={`${admin}/printers`}>{count(printers, 'printer')}</a>
           <a href={`${admin}/jobs`}>All jobs</a>
           <a href={`${admin}/usage`}>Usage</a>
         </span>

@@ -1,11 +1,9 @@
 import type { LocaleSetting } from '../../src/admin/policy/locale.service.js';
 import type { Rules } from '../../src/admin/policy/policy.service.js';
-import type { SharedPrinter } from '../../src/admin/policy/printer-access.service.js';
 import type { Storage } from '../../src/admin/policy/retention.service.js';
 import { AdminLayout } from '../components/admin-layout.js';
 import { Choices, Input, Select } from '../components/fields.js';
 import { Form, Submit } from '../components/form.js';
-import { Badge, Empty } from '../components/notice.js';
 import { count } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
 
@@ -15,14 +13,10 @@ const RULE_OPTIONS = [
   { value: 'force', label: 'Always', hint: 'Wherever the printer can do it.' },
 ];
 
-export function PolicyPage(props: {
-  rules: Rules;
-  printers: SharedPrinter[];
-  locale: LocaleSetting;
-  storage: Storage;
-}) {
+export function PolicyPage(props: { rules: Rules; locale: LocaleSetting; storage: Storage }) {
   const { mono, twoSided, maxCopies, monthlyPages } = props.rules;
-  const path = `${useOrgPath()}/admin/policy`;
+  const admin = `${useOrgPath()}/admin`;
+  const path = `${admin}/policy`;
   return (
     <AdminLayout
       title="Print policy"
@@ -66,8 +60,9 @@ export function PolicyPage(props: {
         <Submit label="Save the rules" />
       </Form>
 
-      <h2>Who may use the org-wide printers</h2>
-      <Printers printers={props.printers} path={path} />
+      <p class="hint">
+        Who may use a printer is set on its page, under <a href={`${admin}/printers`}>Printers</a>.
+      </p>
 
       <h2 id="locale">Dates and numbers in Office files</h2>
       <Form action={`${path}/locale`} class="card">
@@ -86,37 +81,6 @@ export function PolicyPage(props: {
       <h2 id="retention">How long documents are kept</h2>
       <Retention storage={props.storage} path={path} />
     </AdminLayout>
-  );
-}
-
-function Printers({ printers, path }: { printers: SharedPrinter[]; path: string }) {
-  const org = useOrgPath();
-  if (printers.length === 0) {
-    return (
-      <Empty title="No org-wide printers">
-        <a href={`${org}/connections`}>Connect an account</a> for everyone in the organization, and
-        its printers appear here.
-      </Empty>
-    );
-  }
-  return (
-    <ul class="card rows">
-      {printers.map(({ id, name, location, hidden, allowed }) => (
-        <li class="spread">
-          <div class="free-text">
-            <a href={`${path}/printers/${id}`}>{name}</a>
-            {location && <small>{location}</small>}
-          </div>
-          {hidden ? (
-            <Badge tone="warn">Hidden</Badge>
-          ) : allowed === undefined ? (
-            <Badge>Everyone</Badge>
-          ) : (
-            <Badge tone="busy">{count(allowed, 'member')}</Badge>
-          )}
-        </li>
-      ))}
-    </ul>
   );
 }
 

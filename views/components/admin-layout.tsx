@@ -4,6 +4,7 @@ import { Layout } from './layout.js';
 import { NavLink } from './site-header.js';
 
 const SECTIONS = [
+  ['printers', 'Printers'],
   ['agents', 'Agents'],
   ['providers', 'Providers'],
   ['members', 'Members'],

@@ -4,10 +4,12 @@ import { SignInOptionsService } from '../../identity/sign-in-options.service.js'
 import type { Caller } from '../../platform/actor.js';
 import { Config } from '../../platform/config/config.js';
 import { Database } from '../../platform/database/database.js';
-import { Catalog } from '../../providers/catalog.js';
+import { PrintersService } from '../../printing/printers.service.js';
 import { RetentionService } from '../policy/retention.service.js';
+import { countAwaitingApproval, sharedPrinters } from '../printers/shared-printers.js';
 import { type Concern, connectionConcerns, jobConcerns, storageConcerns } from './concerns.js';
 import { authorityConcerns, deliveryConcerns, folderConcerns } from './integration-concerns.js';
+import { printerConcerns } from './printer-concerns.js';
 import { type Progress, readProgress } from './progress.js';
 import { type ProviderHealth, providerHealth } from './provider-health.js';
 import { troubledJobs } from './troubled-jobs.js';
@@ -19,7 +21,8 @@ export interface Overview {
   hasSso: boolean;
   /** Those that are turned on. */
   providers: ProviderHealth[];
-  printProviders: { id: string; name: string }[];
+  /** How many org-wide printers there are. */
+  printers: number;
   signInUrl: string;
 }
 
@@ -27,10 +30,10 @@ export interface Overview {
 @Injectable()
 export class OverviewService {
   constructor(
-    private readonly catalog: Catalog,
     private readonly clients: ClientsService,
     private readonly config: Config,
     private readonly database: Database,
+    private readonly printers: PrintersService,
     private readonly retention: RetentionService,
     private readonly signInOptions: SignInOptionsService,
   ) {}
@@ -43,7 +46,9 @@ export class OverviewService {
       const providers: ProviderHealth[] = [];
       for (const enabled of await this.clients.enabled(tx))
         providers.push(await providerHealth(tx, organizationId, enabled));
+      const printers = await sharedPrinters(tx, await this.printers.providerNames(tx));
       const concerns = [
+        ...printerConcerns(printers, await countAwaitingApproval(tx)),
         ...providers.flatMap(connectionConcerns),
         ...(await troubledJobs(tx, organizationId)).flatMap(jobConcerns),
         ...storageConcerns(storage),
@@ -56,9 +61,7 @@ export class OverviewService {
         progress: await readProgress(tx, organizationId),
         hasSso: sso === 'tested' || sso === 'required',
         providers,
-        printProviders: this.catalog.providers.flatMap(({ id, name, printing }) =>
-          printing ? [{ id, name }] : [],
-        ),
+        printers: printers.length,
         signInUrl: this.config.url(`/o/${slug}/login`),
       };
     });

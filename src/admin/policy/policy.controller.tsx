@@ -1,12 +1,10 @@
-import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
+import { Body, Controller, Get, Post } from '@nestjs/common';
 import { PolicyPage } from '../../../views/admin/policy-page.js';
-import { PrinterAccessPage } from '../../../views/admin/printer-access-page.js';
 import type { Caller } from '../../platform/actor.js';
 import { CurrentCaller, ForAdmins } from '../../platform/web/access.js';
 import { redirect, submit } from '../../platform/web/outcome.js';
 import { LocaleService } from './locale.service.js';
 import { PolicyService } from './policy.service.js';
-import { PrinterAccessService } from './printer-access.service.js';
 import { RetentionService } from './retention.service.js';
 
 const pageOf = ({ slug }: Caller) => `/o/${slug}/admin/policy`;
@@ -15,7 +13,6 @@ const pageOf = ({ slug }: Caller) => `/o/${slug}/admin/policy`;
 @ForAdmins()
 export class PolicyController {
   constructor(
-    private readonly access: PrinterAccessService,
     private readonly locale: LocaleService,
     private readonly policy: PolicyService,
     private readonly retention: RetentionService,
@@ -26,7 +23,6 @@ export class PolicyController {
     return (
       <PolicyPage
         rules={await this.policy.get(caller)}
-        printers={await this.access.list(caller)}
         locale={await this.locale.get(caller)}
         storage={await this.retention.storage(caller)}
       />
@@ -63,23 +59,6 @@ export class PolicyController {
         return redirect(pageOf(caller), 'Saved how long documents are kept.');
       },
       () => this.show(caller),
-    );
-  }
-
-  @Get('printers/:id')
-  async showPrinter(
-    @CurrentCaller() caller: Caller,
-    @Param('id') id: string,
-    @Query() query: unknown,
-  ) {
-    return <PrinterAccessPage printer={await this.access.get(caller, id, query)} />;
-  }
-
-  @Post('printers/:id')
-  savePrinter(@CurrentCaller() caller: Caller, @Param('id') id: string, @Body() body: unknown) {
-    return submit(
-      async () => redirect(pageOf(caller), `Saved ${await this.access.save(caller, id, body)}.`),
-      () => this.showPrinter(caller, id, {}),
     );
   }
 }

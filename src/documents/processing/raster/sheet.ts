@@ -67,7 +67,10 @@ export function placePage(page: Size, settings: RasterSettings): Placement {
 }
 
 /** How the page at this index, counted from 0, is flipped for the printer. From PWG 5102.4. */
-export function flipsOf(index: number, { sides, backSide }: RasterSettings): Flips {
+export function flipsOf(
+  index: number,
+  { sides, backSide }: Pick<RasterSettings, 'sides' | 'backSide'>,
+): Flips {
   if (sides === 'one' || index % 2 === 0) return { x: false, y: false };
   const tumbles = sides === 'short-edge';
   switch (backSide) {

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { unexpired } from '../documents/documents.repository.js';
-import type { JobStatus } from '../generated/prisma/client.js';
-import { Database } from '../platform/database/database.js';
+import type { Job, JobStatus } from '../generated/prisma/client.js';
+import { Database, type Tx } from '../platform/database/database.js';
 import { notFound } from '../platform/errors.js';
 import { parseId } from '../platform/input.js';
 import {
@@ -10,7 +10,6 @@ import {
   type Choice,
   CHOICES,
   choicesToSend,
-  chosenOption,
   type PrintSettings,
   printSettingsSchema,
 } from '../providers/printing/capabilities.js';
@@ -22,6 +21,7 @@ import {
   summaryRow,
 } from './job-list.js';
 import { isOpen } from './job-status.js';
+import { optionOf } from './release/nearest-settings.js';
 import type { Requester } from './requester.js';
 import { CHOICE_LABELS } from './settings.js';
 
@@ -53,21 +53,23 @@ export class JobHistory {
   }
 
   async get(requester: Requester, id: string): Promise<JobDetail> {
-    const job = await this.database.inTenant(requester.organizationId, (tx) =>
-      tx.job.findUnique({
-        where: { id: parseId(id, 'job'), requesterId: requester.id },
-        include: {
-          document: { where: unexpired(), select: { id: true } },
-          printer: { select: { capabilities: true } },
-          events: {
-            select: { status: true, reason: true, createdAt: true },
-            orderBy: { id: 'asc' },
+    const { document, printer, events, ...job } = await this.database.inTenant(
+      requester.organizationId,
+      async (tx) => {
+        const found = await tx.job.findUnique({
+          where: { id: parseId(id, 'job'), requesterId: requester.id },
+          include: {
+            document: { where: unexpired(), select: { id: true } },
+            events: {
+              select: { status: true, reason: true, createdAt: true },
+              orderBy: { id: 'asc' },
+            },
           },
-        },
-      }),
+        });
+        if (!found) throw notFound('job');
+        return { ...found, printer: await printerOf(tx, found) };
+      },
     );
-    if (!job) throw notFound('job');
-    const { document, printer, events } = job;
     const settings = printSettingsSchema.parse(job.settings);
     const capabilities = printer ? capabilitiesSchema.parse(printer.capabilities) : { options: {} };
     return {
@@ -90,13 +92,19 @@ export class JobHistory {
   }
 }
 
+/** A job's printer or, until it is released, the one that it was held for. */
+export async function printerOf(tx: Tx, job: Job) {
+  const id = job.releasedAt ? job.printerId : (job.printerId ?? job.heldForId);
+  return id ? tx.printer.findUnique({ where: { id } }) : null;
+}
+
 function describeChoice(
   capabilities: Pick<Capabilities, 'options'>,
   settings: PrintSettings,
   name: Choice,
 ): string {
-  const choices = choicesToSend(settings);
+  const value = choicesToSend(settings)[name];
+  if (value !== undefined) return optionOf(name, value, capabilities.options).label;
   const isOffered = name !== 'mode' && (capabilities.options[name]?.length ?? 0) > 1;
-  const unset = isOffered ? 'Printer’s default' : '';
-  return chosenOption(capabilities, { choices }, name)?.label ?? choices[name] ?? unset;
+  return isOffered ? 'Printer’s default' : '';
 }

@@ -12,6 +12,8 @@ export interface JobOrder {
   document: { id: string } | ({ file: IncomingFile } & ReadingHints);
   /** With none, the job is held until it is released at a printer. */
   printerId: string | null;
+  /** Holds it although it names a printer. It is checked against that one, and can be released at any. */
+  hold?: boolean;
   settings: AskedSettings;
   name?: string;
   printAt?: Date;
@@ -26,6 +28,7 @@ export function hashOf({
   requestHash,
   document,
   printerId,
+  hold,
   settings,
   name,
   printAt,
@@ -33,7 +36,7 @@ export function hashOf({
   const content = 'id' in document ? document.id : [document.file.sha256, document.file.name];
   // A request from 0.1.0 has no scale, and must still match its retry.
   const scale = settings.scale === 'fit' ? undefined : settings.scale;
-  const asked = Object.entries({ ...settings, scale }).filter(
+  const asked = Object.entries({ ...settings, scale, ...(hold && { hold }) }).filter(
     ([, value]: [string, unknown]) => value !== undefined,
   );
   return requestHash ?? sha256(JSON.stringify([content, printerId, asked.sort(), name, printAt]));

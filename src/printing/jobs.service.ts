@@ -11,23 +11,21 @@ import { StorageService } from '../documents/storage/storage.service.js';
 import type { Job } from '../generated/prisma/client.js';
 import { allInOrder } from '../platform/all-in-order.js';
 import { Database, isUniqueViolation } from '../platform/database/database.js';
-import { StaleRowError } from '../platform/database/pipeline.js';
 import type { SqlTx } from '../platform/database/sql.js';
 import { notFound, Refusal } from '../platform/errors.js';
 import { parseId, tidyText } from '../platform/input.js';
 import { type Scratch, scratchOf, withScratch } from '../platform/scratch.js';
-import { DAY, fromNow } from '../platform/time.js';
 import { printSettingsSchema } from '../providers/printing/capabilities.js';
+import { assignPrinter, keptForJob } from './assign-printer.js';
 import { wakeSender } from './dispatch/tasks.js';
 import { checkPrintAt, hashOf, type JobOrder } from './job-order.js';
 import { JobsRepository } from './jobs.repository.js';
-import { checkAllowance, checkBacklog } from './policy.js';
-import { type PrintPlan, PrintPlanner } from './print-planner.js';
+import { checkBacklog } from './policy.js';
+import { PrintPlanner } from './print-planner.js';
 import { PrintersService } from './printers.service.js';
+import { hold, mustHold } from './release/hold.js';
 import type { Requester } from './requester.js';
-import { askedFrom, type AskedSettings, settingsAsAsked } from './settings.js';
-
-const HELD_FOR_MS = DAY;
+import { askedFrom, settingsAsAsked } from './settings.js';
 
 /** The one way in for jobs, whoever asks. */
 @Injectable()
@@ -59,56 +57,26 @@ export class JobsService {
     }
   }
 
-  /** Gives a held job its printer. Its settings, layout and allowance are settled only now. */
-  async release(requester: Requester, id: string, printerId: string): Promise<Job> {
-    const { organizationId } = requester;
-    const job = await this.getOwn(requester, id);
-    if (job.status !== 'held') throw notHeld();
-    const [printer, document] = await this.database.readInTenant(organizationId, (tx) =>
-      Promise.all([
-        this.printers.get(tx, requester, printerId),
-        job.documentId ? findOwned(tx, requester, job.documentId) : undefined,
-      ]),
-    );
-    if (!document) throw documentGone();
-    return withScratch(async (scratch) => {
-      const asked = askedFrom(printSettingsSchema.parse(job.settings));
-      const plan = await this.planner.plan(scratch, printer, document, asked);
-      return this.storage.write(
-        organizationId,
-        plan.rendition ? [plan.rendition] : [],
-        ([stored]) =>
-          this.database.sqlInTenant(organizationId, async (tx) => {
-            await checkAllowance(tx, requester, printer.policy, totalPagesOf(plan));
-            if (stored) await this.insertDocument(tx, requester, stored, 'rendition');
-            const columns = {
-              ...printerColumns(plan, stored?.id ?? document.id),
-              ...timingColumns(),
-            };
-            const released = await this.jobs
-              .update(tx, job, columns, requester)
-              .catch((error: unknown) => {
-                throw error instanceof StaleRowError ? notHeld() : error;
-              });
-            await wakeSender(tx, printer);
-            return released;
-          }),
-      );
-    });
-  }
-
-  /** A new job with the same document, printer and settings, under today's policy. */
+  /**
+   * A new job with the same document, printer and settings, under today's policy.
+   * One that was held is held again, unless the order gives a time.
+   */
   async printAgain(
     requester: Requester,
     id: string,
     order: { requestKey: string; printAt?: Date },
   ): Promise<Job> {
-    const job = await this.getOwn(requester, id);
+    const job = await this.database.inTenant(requester.organizationId, (tx) =>
+      tx.job.findUnique({ where: { id: parseId(id, 'job'), requesterId: requester.id } }),
+    );
+    if (!job) throw notFound('job');
     if (!job.documentId) throw documentGone();
+    const wasHeld = job.heldPages !== null;
     return this.accept(requester, {
       ...order,
       document: { id: job.documentId },
-      printerId: job.printerId ?? '',
+      printerId: job.printerId ?? (wasHeld ? job.heldForId : ''),
+      hold: wasHeld && !order.printAt,
       settings: askedFrom(printSettingsSchema.parse(job.settings)),
       name: job.name,
       repeatsJobId: job.id,
@@ -179,13 +147,17 @@ export class JobsService {
         'id' in given ? findOwned(tx, requester, given.id) : undefined,
       ]),
     );
+    const isHeld = mustHold(requester, { ...order, printAt }, printer);
     const upload =
       'file' in given
         ? await this.documents.inspect(organizationId, scratch, given.file, given)
         : undefined;
     const original = upload ?? existing;
     if (!original) throw documentGone();
-    const plan = printer && (await this.planner.plan(scratch, printer, original, order.settings));
+    const checked =
+      printer && (await this.planner.plan(scratch, printer, original, order.settings));
+    // A held job is laid out again for the printer at which it is released.
+    const plan = isHeld ? undefined : checked;
 
     const job = {
       ...requestedBy(requester),
@@ -198,18 +170,17 @@ export class JobsService {
       const uploaded = upload && stored[0];
       const rendition = plan?.rendition && stored.at(-1);
       const documentId = (uploaded ?? existing)?.id ?? '';
-      // Awaited first, so that the allowance does not count this job as well.
-      if (plan) await checkAllowance(tx, requester, plan.printer.policy, totalPagesOf(plan));
+      // Awaited first, so that neither limit counts this job as well.
       const columns = plan
-        ? { ...printerColumns(plan, rendition?.id ?? documentId), ...timingColumns(printAt) }
-        : heldColumns(original, order.settings);
+        ? await assignPrinter(tx, requester, plan, rendition?.id ?? documentId, printAt)
+        : await hold(tx, requester, original, order.settings, checked);
       const [, , , , , created] = await allInOrder(
         requireStillMember(tx, requester),
         checkBacklog(tx, organizationId),
         uploaded
-          ? this.insertDocument(tx, requester, uploaded, 'job')
+          ? this.storage.insertRow(tx, uploaded, keptForJob(requester, 'job'))
           : retainDocument(tx, documentId),
-        rendition && this.insertDocument(tx, requester, rendition, 'rendition'),
+        rendition && this.storage.insertRow(tx, rendition, keptForJob(requester, 'rendition')),
         plan && wakeSender(tx, plan.printer),
         this.jobs.create(tx, requester, { ...job, ...columns, documentId }),
       );
@@ -220,64 +191,6 @@ export class JobsService {
       this.database.sqlInTenant(organizationId, (tx) => insertRows(tx, stored)),
     );
   }
-
-  private insertDocument(
-    tx: SqlTx,
-    owner: Requester,
-    file: StoredFile,
-    origin: 'job' | 'rendition',
-  ) {
-    return this.storage.insertRow(tx, file, {
-      ownerId: owner.id,
-      origin,
-      expiresAt: null,
-      keepUntil: null,
-    });
-  }
-
-  private async getOwn(requester: Requester, id: string): Promise<Job> {
-    const job = await this.database.inTenant(requester.organizationId, (tx) =>
-      tx.job.findUnique({ where: { id: parseId(id, 'job'), requesterId: requester.id } }),
-    );
-    if (!job) throw notFound('job');
-    return job;
-  }
-}
-
-const totalPagesOf = ({ pageCount, settings }: PrintPlan) => (pageCount ?? 1) * settings.copies;
-
-function printerColumns(plan: PrintPlan, outputId: string) {
-  const { printer, settings, pageCount, warnings } = plan;
-  const totalPages = totalPagesOf(plan);
-  return {
-    printerId: printer.id,
-    printerName: printer.name,
-    outputId,
-    settings,
-    pageCount,
-    totalPages,
-    warnings,
-  };
-}
-
-function timingColumns(printAt?: Date) {
-  return printAt
-    ? ({ status: 'scheduled', printAt, dueAt: printAt } as const)
-    : ({ status: 'queued' } as const);
-}
-
-function heldColumns(
-  { pageCount, warnings }: Pick<Job, 'pageCount' | 'warnings'>,
-  asked: AskedSettings,
-) {
-  const settings = settingsAsAsked(asked);
-  return {
-    status: 'held',
-    settings,
-    pageCount,
-    warnings,
-    nextAttemptAt: fromNow(HELD_FOR_MS),
-  } as const;
 }
 
 function requestedBy({ organizationId, kind, id, name }: Requester) {
@@ -295,10 +208,4 @@ async function requireStillMember(tx: SqlTx, { kind, id }: Requester): Promise<v
   if (kind !== 'member') return;
   const found = await tx.$executeRaw`SELECT FROM members WHERE id = ${id}::uuid FOR KEY SHARE`;
   if (found === 0) throw new Refusal('removed', 'You are no longer a member.', { status: 403 });
-}
-
-function notHeld(): Refusal {
-  return new Refusal('not_held', 'This job has already been released or canceled.', {
-    status: 409,
-  });
 }

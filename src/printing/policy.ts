@@ -67,34 +67,49 @@ export function settingsFor(
   try {
     return resolveSettings(capabilities, asked);
   } catch (error) {
-    throw error instanceof Refusal ? blamePolicy(error, policy, asked) : error;
+    throw error instanceof Refusal ? (violation(policy, asked, error.field) ?? error) : error;
   }
 }
 
-/** Says so when it is the policy, and not the printer, that refused a setting. */
-function blamePolicy(refusal: Refusal, policy: PrintPolicy | null, asked: AskedSettings): Refusal {
-  const { field } = refusal;
+/** For a job with no printer yet. Whether it must be two-sided depends on the printer, so that waits. */
+export function checkPolicy(policy: PrintPolicy | null, asked: AskedSettings): void {
+  const broken = violation(policy, asked, 'copies') ?? violation(policy, asked, 'color');
+  if (broken) throw broken;
+}
+
+/** The refusal of a setting that the policy, and not only the printer, rules out. */
+export function violation(policy: PrintPolicy | null, asked: AskedSettings, field?: string) {
   const broken = RULES.find(
     ({ rule, choice, values }) =>
-      choice === field && policy?.[rule] === 'force' && !values.some((it) => it === asked[choice]),
+      choice === field &&
+      policy?.[rule] === 'force' &&
+      ![undefined, ...values].some((it) => it === asked[choice]),
   );
   const tooMany = field === 'copies' && policy?.maxCopies && (asked.copies ?? 1) > policy.maxCopies;
   const forbidden = tooMany ? `more than ${policy.maxCopies ?? 0} copies` : broken?.forbids;
   return forbidden
     ? new Refusal('policy_violation', `Your organization does not allow ${forbidden}.`, { field })
-    : refusal;
+    : undefined;
 }
 
-/** Jobs that failed or were canceled give their pages back. */
+/** A held job counts in the month of its release. Jobs that failed or were canceled give their pages back. */
 export async function pagesThisMonth(tx: SqlTx, requester: Requester): Promise<number> {
+  const month = sql`date_trunc('month', now(), 'UTC')`;
   const [used] = await query(
     tx,
     z.object({ pages: z.number().nullable() }),
     sql`SELECT sum("totalPages")::float8 AS pages FROM jobs
-        WHERE "requesterId" = ${requester.id}::uuid AND "createdAt" >= date_trunc('month', now(), 'UTC')
+        WHERE "requesterId" = ${requester.id}::uuid AND ("createdAt" >= ${month} OR "releasedAt" >= ${month})
           AND status NOT IN ('failed', 'canceled')`,
   );
   return used?.pages ?? 0;
+}
+
+/** Absent where the policy sets no allowance. */
+export async function allowanceOf(tx: SqlTx, requester: Requester, policy: PrintPolicy | null) {
+  const of = policy?.monthlyPages ?? null;
+  if (of === null) return undefined;
+  return { left: Math.max(0, of - (await pagesThisMonth(tx, requester))), of };
 }
 
 export async function checkAllowance(

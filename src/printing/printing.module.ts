@@ -10,6 +10,7 @@ import { JobsRepository } from './jobs.repository.js';
 import { JobsService } from './jobs.service.js';
 import { PrintPlanner } from './print-planner.js';
 import { PrintersService } from './printers.service.js';
+import { ReleaseService } from './release/release.service.js';
 import { AgentsModule } from './transports/agents/agents.module.js';
 import { DirectTransport } from './transports/direct-transport.js';
 import { IppDocuments } from './transports/ipp-documents.js';
@@ -24,6 +25,7 @@ const services = [
   JobsRepository,
   JobsService,
   PrintersService,
+  ReleaseService,
 ];
 
 @Module({

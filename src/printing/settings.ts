@@ -67,7 +67,9 @@ export function askedFrom(settings: PrintSettings): AskedSettings {
 /** For a job that has no printer to check them against. `askedFrom` gives them back. */
 export function settingsAsAsked(asked: AskedSettings): PrintSettings {
   const { copies = 1, pages = '', pagesPerSheet = 1, orientation = 'auto', ...rest } = asked;
-  const { scale = 'fit', ...choices } = rest;
+  const { scale = 'fit', ...fields } = rest;
+  const choices: PrintSettings['choices'] = {};
+  for (const name of CHOICES) if (fields[name] !== undefined) choices[name] = fields[name];
   return { choices, copies, pages: pages.trim(), pagesPerSheet, orientation, scale };
 }
 

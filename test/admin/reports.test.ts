@@ -173,9 +173,9 @@ describe('usage', () => {
 
   test('exports Platen’s jobs and the providers’ reports apart', async () => {
     expect(await rowsOf(`${admin}/usage.csv?${MARCH}`)).toEqual([
-      ['Day (UTC)', 'Who', 'Kind', 'Printer', 'Jobs', 'Pages', 'Pages in colour'],
-      ['2026-03-01', 'Member 1', 'member', 'Acme office laser', '1', '6', '6'],
-      ['2026-03-02', 'Admin', 'member', 'Acme warehouse mono', '1', '3', '0'],
+      ['Day (UTC)', 'Who', 'Kind', 'Printer', 'Jobs', 'Pages', 'Pages in colour', 'Pages saved'],
+      ['2026-03-01', 'Member 1', 'member', 'Acme office laser', '1', '6', '6', '0'],
+      ['2026-03-02', 'Admin', 'member', 'Acme warehouse mono', '1', '3', '0', '0'],
     ]);
     expect((await rowsOf(`${admin}/usage/reported.csv?${MARCH}`)).slice(1)).toEqual([
       ['2026-03-02', 'ezeep Blue', 'Lobby', "'@guest", '1', '40', '20'],

@@ -26,6 +26,7 @@ const PUBLIC = [
   'POST /invite/:token',
   'GET /reset/:token',
   'POST /reset/:token',
+  'GET /o/:org/manifest.webmanifest',
   'GET /o/:org/login',
   'POST /o/:org/login',
   'POST /o/:org/login/certificate',
@@ -140,6 +141,15 @@ describe('every registered route', () => {
       Object.assign(forger, { headers, csrfToken: acme.admin.csrfToken });
       expect(await exceptions(posts, forger, says('did not come from'))).toEqual([]);
     }
+  });
+
+  test('but the share target refuses a post that the browser made by itself', async () => {
+    const posts = declaring('public', 'member', 'admin').filter(({ method }) => method !== 'GET');
+    const headers = { 'sec-fetch-site': 'none' };
+    const browser = Object.assign(portal.visitor(), { cookie: acme.admin.cookie, headers });
+    expect(await exceptions(posts, browser, ({ status }) => status === 403)).toEqual([
+      'POST /o/:org/print/share answered 303',
+    ]);
   });
 
   test('for machines refuses a cookie and a made-up credential', async () => {

@@ -102,6 +102,16 @@ function Retention({ storage, path }: { storage: Storage; path: string }) {
           hint="Until then, its owner can print it again. A shorter time also applies to the documents kept now."
           required
         />
+        <Input
+          name="holdHours"
+          label="Hours that a held job waits"
+          type="number"
+          min={1}
+          max={storage.maxHoldHours}
+          value={storage.holdHours}
+          hint="If nobody releases it by then, it is canceled. Jobs that are held now keep their time."
+          required
+        />
         <div class="field">
           <label for="storage">Storage in use</label>
           <progress id="storage" value={usedBytes} max={quotaBytes} />
@@ -110,7 +120,7 @@ function Retention({ storage, path }: { storage: Storage; path: string }) {
           </p>
         </div>
       </div>
-      <Submit label="Save the time" />
+      <Submit label="Save the times" />
     </Form>
   );
 }

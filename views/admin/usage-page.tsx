@@ -17,7 +17,7 @@ export function UsagePage({ period, total, days, requesters, printers, reported 
   return (
     <AdminLayout
       title="Usage"
-      lead="A page is one printed side. Failed and canceled jobs are left out."
+      lead="A page is one printed side. Failed and canceled jobs are left out, and a held job counts once it is released."
     >
       <Filter action={`${admin}/usage`} label="Show" zone={period.zone}>
         <Input name="from" label="First day" type="date" value={period.from} />
@@ -30,17 +30,23 @@ export function UsagePage({ period, total, days, requesters, printers, reported 
           <a href={withQuery(`${admin}/usage.csv`, period)}>Download as CSV</a>
         </span>
       </p>
-      {total.jobs > 0 ? (
+      {total.jobs + total.savedPages > 0 ? (
         <>
           <section class="card">
             <h2>{count(total.pages, 'page')}</h2>
             <p class="muted">
               In {count(total.jobs, 'job')}, with {count(total.colorPages, 'page')} in colour.
             </p>
-            <UsageChart days={days} />
+            {total.jobs > 0 && <UsageChart days={days} />}
           </section>
+          {total.savedPages > 0 && (
+            <section class="card">
+              <h2>{count(total.savedPages, 'page')} saved</h2>
+              <p class="muted">They were held and never released, so they were not printed.</p>
+            </section>
+          )}
           <Shares title="By member" heading="Who" shares={requesters} />
-          <Shares title="By printer" heading="Printer" shares={printers} />
+          {printers.length > 0 && <Shares title="By printer" heading="Printer" shares={printers} />}
         </>
       ) : (
         <Empty title="Nothing was printed on these days">
@@ -55,6 +61,7 @@ export function UsagePage({ period, total, days, requesters, printers, reported 
 }
 
 function Shares({ title, heading, shares }: { title: string; heading: string; shares: Share[] }) {
+  const saved: [string, (share: Share) => string] = ['Saved', (it) => figure(it.savedPages)];
   return (
     <>
       <h2>{title}</h2>
@@ -75,6 +82,7 @@ function Shares({ title, heading, shares }: { title: string; heading: string; sh
             ['Jobs', ({ jobs }) => figure(jobs)],
             ['Pages', ({ pages }) => figure(pages)],
             ['In colour', ({ colorPages }) => figure(colorPages)],
+            ...(shares.some((it) => it.savedPages > 0) ? [saved] : []),
           ]}
         />
       </div>

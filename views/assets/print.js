@@ -15,7 +15,10 @@ form.addEventListener('input', ({ target }) => {
   if (target.id === 'printer-search') return filterPrinters();
   if (!target.name || target.name === 'password' || target.type === 'file') return;
   clearTimeout(typing);
-  typing = setTimeout(review, target.matches('select, [type="radio"]') ? 0 : TYPING_PAUSE_MS);
+  typing = setTimeout(
+    review,
+    target.matches('select, [type="radio"], [type="checkbox"]') ? 0 : TYPING_PAUSE_MS,
+  );
 });
 
 form.addEventListener('change', ({ target }) => {

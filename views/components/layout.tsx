@@ -27,6 +27,8 @@ export function Layout({ title, lead, width = 'normal', aside, live, ...props }:
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <title>{`${refused ? 'Error: ' : ''}${title} · Platen`}</title>
         <link rel="icon" href="/assets/icon.svg" />
+        <link rel="apple-touch-icon" href="/assets/icon-maskable.png" />
+        {caller && <link rel="manifest" href={`/o/${caller.slug}/manifest.webmanifest`} />}
         {['platen.css', ...(props.styles ?? [])].map((name) => (
           <link rel="stylesheet" href={`/assets/${name}`} />
         ))}

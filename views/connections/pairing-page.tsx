@@ -1,7 +1,7 @@
-import { encode } from 'uqr';
 import type { PairingProgress } from '../../src/connections/pairing/pairing.service.js';
 import { Layout } from '../components/layout.js';
 import { Notice } from '../components/notice.js';
+import { QrCode } from '../components/qr-code.js';
 import { Copyable, Time } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
 
@@ -32,17 +32,5 @@ export function PairingPage({ pairing }: { pairing: PairingProgress }) {
       </div>
       <a href={`${org}/connections`}>Back to Connections</a>
     </Layout>
-  );
-}
-
-function QrCode({ text }: { text: string }) {
-  const { size, data } = encode(text, { border: 3 });
-  const squares = data.flatMap((row, y) =>
-    row.map((dark, x) => (dark ? `M${x} ${y}h1v1h-1z` : '')),
-  );
-  return (
-    <svg class="qr" viewBox={`0 0 ${size} ${size}`} role="img" aria-label="QR code of the link">
-      <path d={squares.join('')} shape-rendering="crispEdges" />
-    </svg>
   );
 }

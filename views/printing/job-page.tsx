@@ -4,11 +4,12 @@ import { Layout } from '../components/layout.js';
 import { Notice } from '../components/notice.js';
 import { Facts, Time } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
+import { ReleaseAt } from './release-at.js';
 import { SidePicture } from './side-picture.js';
 import { StatusBadge, STATUSES } from './status-badge.js';
 
 export function JobPage(data: JobPageData) {
-  const { job, document, isOffline } = data;
+  const { job, document, isOffline, held } = data;
 
   return (
     <Layout title={job.name} live={job.isOpen} styles={['preview.css', 'jobs.css']}>
@@ -22,16 +23,26 @@ export function JobPage(data: JobPageData) {
                 <Time at={job.printAt} />
               </small>
             )}
+            {held && (
+              <small>
+                It is canceled if it is still held at <Time at={held.expiresAt} />.
+              </small>
+            )}
             {job.isOpen && isOffline && <small>The printer was offline when last asked.</small>}
           </p>
+        </div>
+        <div id="release" data-live>
+          {held && <ReleaseAt {...held} jobId={job.id} />}
         </div>
         <div id="actions" class="actions" data-live>
           <JobActions {...data} />
         </div>
       </div>
-      {data.warnings.map(({ message }) => (
-        <Notice tone="warn">{message}</Notice>
-      ))}
+      <div id="warnings" data-live>
+        {data.warnings.map(({ message }) => (
+          <Notice tone="warn">{message}</Notice>
+        ))}
+      </div>
       <div class="job">
         <section id="progress" class="card" data-live>
           <h2>Timeline</h2>
@@ -47,7 +58,7 @@ export function JobPage(data: JobPageData) {
             ))}
           </ol>
         </section>
-        <section class="card">
+        <section id="settings" class="card" data-live>
           <h2>Settings</h2>
           <Facts
             facts={[
@@ -64,7 +75,7 @@ export function JobPage(data: JobPageData) {
   );
 }
 
-function JobActions({ job, document, requestKey }: JobPageData) {
+function JobActions({ job, document, requestKey, isHeldAgain, canSchedule }: JobPageData) {
   const org = useOrgPath();
   const path = `${org}/jobs/${job.id}`;
   const mayHavePrinted = 'This job may have printed already. Print it again?';
@@ -74,7 +85,7 @@ function JobActions({ job, document, requestKey }: JobPageData) {
         <ActionButton
           action={`${path}/again`}
           hidden={{ requestKey }}
-          label="Print again"
+          label={isHeldAgain ? 'Hold again' : 'Print again'}
           confirm={job.status === 'unconfirmed' ? mayHavePrinted : undefined}
         />
       )}
@@ -86,9 +97,11 @@ function JobActions({ job, document, requestKey }: JobPageData) {
       )}
       {document && (!job.isOpen || job.status === 'scheduled') && (
         <>
-          <a class="button quiet" href={`${path}/again`}>
-            Print again later
-          </a>
+          {canSchedule && (
+            <a class="button quiet" href={`${path}/again`}>
+              Print again later
+            </a>
+          )}
           <a class="button quiet" href={document.printPageUrl}>
             Print again with changes
           </a>

@@ -7,6 +7,7 @@ import { Empty } from '../components/notice.js';
 import { Table } from '../components/table.js';
 import { Time } from '../components/values.js';
 import { useOrgPath } from '../frame.js';
+import { ReleaseAt } from './release-at.js';
 import { STATUS_FILTERS, StatusBadge } from './status-badge.js';
 
 export function JobsPage(data: JobsPageData) {
@@ -17,12 +18,52 @@ export function JobsPage(data: JobsPageData) {
         <Input name="q" label="Document name" type="search" value={q} />
         <Select name="status" label="Status" value={status} options={STATUS_FILTERS} />
       </Filter>
+      <div id="held" class="jobs" data-live>
+        {data.held.length > 0 && <Held {...data} />}
+      </div>
       <div id="jobs" class="jobs" data-live>
         {data.upcoming.length > 0 && <Upcoming {...data} />}
-        {data.jobs.length > 0 ? <History {...data} /> : !data.upcoming[0] && <NoJobs {...data} />}
+        {data.jobs.length > 0 ? <History {...data} /> : !hasOthers(data) && <NoJobs {...data} />}
       </div>
     </Layout>
   );
+}
+
+const hasOthers = ({ held, upcoming }: JobsPageData) => held.length + upcoming.length > 0;
+
+function Held({ held, releaseAt }: JobsPageData) {
+  const path = `${useOrgPath()}/jobs`;
+  return (
+    <section>
+      <h2>Held</h2>
+      <p class="muted">
+        Scan the code at a printer to print these there, or choose a printer here.
+      </p>
+      {releaseAt && <ReleaseAt {...releaseAt} />}
+      <Table
+        label="Held jobs"
+        rows={held}
+        columns={[
+          ['Document', (job) => <a href={`${path}/${job.id}`}>{job.name}</a>],
+          ['Pages', (job) => job.pageCount],
+          ['Held until', (job) => <Time at={job.nextAttemptAt} />],
+          [
+            'Actions',
+            (job) => (
+              <div class="actions">
+                <CancelButton {...job} />
+              </div>
+            ),
+          ],
+        ]}
+      />
+    </section>
+  );
+}
+
+function CancelButton({ id, name }: { id: string; name: string }) {
+  const action = `${useOrgPath()}/jobs/${id}/cancel`;
+  return <ActionButton action={action} label="Cancel" tone="quiet" confirm={`Cancel “${name}”?`} />;
 }
 
 function Upcoming({ upcoming, hasMoreUpcoming }: JobsPageData) {
@@ -44,12 +85,7 @@ function Upcoming({ upcoming, hasMoreUpcoming }: JobsPageData) {
                 <a class="button quiet" href={`${path}/${job.id}/again`}>
                   Repeat
                 </a>
-                <ActionButton
-                  action={`${path}/${job.id}/cancel`}
-                  label="Cancel"
-                  tone="quiet"
-                  confirm={`Cancel “${job.name}”?`}
-                />
+                <CancelButton {...job} />
               </div>
             ),
           ],
@@ -64,12 +100,13 @@ function Upcoming({ upcoming, hasMoreUpcoming }: JobsPageData) {
   );
 }
 
-function History({ jobs, next, query, upcoming }: JobsPageData) {
+function History(data: JobsPageData) {
+  const { jobs, next, query } = data;
   const path = `${useOrgPath()}/jobs`;
   const { cursor, ...filter } = query;
   return (
     <section>
-      {upcoming.length > 0 && <h2>History</h2>}
+      {hasOthers(data) && <h2>History</h2>}
       <Table
         label="Jobs"
         rows={jobs}

@@ -52,7 +52,12 @@ function PrintForm(data: PrintPageData & { printer: Printer }) {
         <div id="panel" class="card panel">
           <PrinterList {...data} chosen={printer} error={errors.printer} />
           <SettingsFields {...data} errors={errors} maxCopies={printer.capabilities.maxCopies} />
-          <details id="later" open={typed.printAt !== undefined}>
+          <HoldField isRequired={printer.requiresHold} isChosen={typed.hold === 'on'} />
+          <details
+            id="later"
+            open={typed.printAt !== undefined}
+            hidden={printer.requiresHold && !typed.printAt}
+          >
             <summary>Print later</summary>
             <TimeFields
               printAt={typed.printAt}
@@ -67,5 +72,20 @@ function PrintForm(data: PrintPageData & { printer: Printer }) {
         <PrintSummary {...data} />
       </FormContext>
     </Form>
+  );
+}
+
+function HoldField({ isRequired, isChosen }: { isRequired: boolean; isChosen: boolean }) {
+  return isRequired ? (
+    <p id="hold-required" class="hold hint">
+      This printer holds every job until you release it.
+      {/* Keeps the member's own choice for when they pick another printer. */}
+      {isChosen && <input type="hidden" name="hold" value="on" />}
+    </p>
+  ) : (
+    <label id="hold" class="hold choice">
+      <input type="checkbox" name="hold" value="on" checked={isChosen} />
+      Hold until I release it
+    </label>
   );
 }

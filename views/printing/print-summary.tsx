@@ -3,7 +3,8 @@ import { Submit } from '../components/form.js';
 import { count } from '../components/values.js';
 import { ReviewButton } from './review-button.js';
 
-export function PrintSummary({ files, settings, printer, typed, when, allowance }: PrintPageData) {
+export function PrintSummary(data: PrintPageData) {
+  const { files, settings, printer, typed, when, isHeld, allowance } = data;
   return (
     <div id="summary" class="summary">
       <p role="status">
@@ -17,7 +18,7 @@ export function PrintSummary({ files, settings, printer, typed, when, allowance 
         )}
       </p>
       <ReviewButton class="without-script">Preview</ReviewButton>
-      <Submit label={typed.printAt ? 'Schedule' : 'Print'} />
+      <Submit label={isHeld ? 'Hold' : typed.printAt ? 'Schedule' : 'Print'} />
     </div>
   );
 }

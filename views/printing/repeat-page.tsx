@@ -7,11 +7,12 @@ import { TimeFields } from './time-fields.js';
 
 type Props = JobPageData & { timeZone?: string; timeZones: string[] };
 
-export function RepeatPage({ job, document, requestKey, timeZone, timeZones }: Props) {
+export function RepeatPage({ job, document, requestKey, isHeldAgain, timeZone, timeZones }: Props) {
   const org = useOrgPath();
   const lead = (
     <>
-      <a href={`${org}/jobs/${job.id}`}>{job.name}</a> on {job.printerName}, with the same settings.
+      <a href={`${org}/jobs/${job.id}`}>{job.name}</a>
+      {job.printerName && ` on ${job.printerName}`}, with the same settings.
     </>
   );
   return (
@@ -19,7 +20,7 @@ export function RepeatPage({ job, document, requestKey, timeZone, timeZones }: P
       {document ? (
         <Form class="card" hidden={{ requestKey }}>
           <TimeFields timeZone={timeZone} timeZones={timeZones} />
-          <p class="hint">Leave the time empty to print now.</p>
+          <p class="hint">Leave the time empty to {isHeldAgain ? 'hold it' : 'print now'}.</p>
           <div class="actions">
             <Submit label="Print again" />
             <a class="button quiet" href={document.printPageUrl}>

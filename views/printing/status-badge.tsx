@@ -4,7 +4,11 @@ import { Badge, type Tone } from '../components/notice.js';
 
 /** `meaning` is shown for a job that gives no reason of its own. */
 export const STATUSES: Record<JobStatus, { label: string; tone: Tone; meaning: string }> = {
-  held: { label: 'Held', tone: 'plain', meaning: 'It waits until it is released at a printer.' },
+  held: {
+    label: 'Held',
+    tone: 'plain',
+    meaning: 'Not printed yet. Scan the code at a printer, or choose a printer here.',
+  },
   queued: { label: 'Queued', tone: 'busy', meaning: 'Accepted, and waiting for its turn.' },
   scheduled: { label: 'Scheduled', tone: 'busy', meaning: 'It prints by itself at its time.' },
   sending: { label: 'Sending', tone: 'busy', meaning: 'On its way to the printer.' },

@@ -10,18 +10,24 @@ import { parseInput } from '../../platform/input.js';
 import { countField } from './count-field.js';
 
 const MAX_HOURS = 90 * 24;
+const MAX_HOLD_HOURS = 30 * 24;
 
-const retentionForm = z.object({ retentionHours: countField('the hours', MAX_HOURS) });
+const retentionForm = z.object({
+  retentionHours: countField('the hours', MAX_HOURS),
+  holdHours: countField('the hours', MAX_HOLD_HOURS).optional(),
+});
 
 export interface Storage {
   retentionHours: number;
   maxHours: number;
+  holdHours: number;
+  maxHoldHours: number;
   documents: number;
   usedBytes: number;
   quotaBytes: number;
 }
 
-/** How long documents are kept, and how much room they take. */
+/** How long documents and held jobs are kept, and how much room they take. */
 @Injectable()
 export class RetentionService {
   constructor(
@@ -37,8 +43,9 @@ export class RetentionService {
         _sum: { size: true },
       });
       return {
-        retentionHours: await hoursOf(tx, organizationId),
+        ...(await hoursOf(tx, organizationId)),
         maxHours: MAX_HOURS,
+        maxHoldHours: MAX_HOLD_HOURS,
         documents: _count,
         usedBytes: _sum.size ?? 0,
         quotaBytes: this.config.settings.PLATEN_QUOTA_MB * MEGABYTE,
@@ -46,23 +53,34 @@ export class RetentionService {
     });
   }
 
-  /** A shorter time also binds what is already kept. A longer one breaks no earlier promise. */
+  /**
+   * A shorter retention also binds what is already kept, and a longer one breaks no earlier promise.
+   * A job that is already held keeps the expiry that its member was shown.
+   */
   save(actor: Actor, input: unknown): Promise<void> {
     const data = parseInput(retentionForm, input);
     const { organizationId } = actor;
     return this.database.inTenant(organizationId, async (tx) => {
       const before = await hoursOf(tx, organizationId);
-      if (before === data.retentionHours) return;
       await tx.organization.update({ where: { id: organizationId }, data });
-      await bringExpiryForward(tx, organizationId, data.retentionHours);
-      const summary = `Changed retention from ${before} to ${count(data.retentionHours, 'hour')}.`;
-      await recordAudit(tx, actor, 'policy.retention_changed', summary);
+      if (data.retentionHours !== before.retentionHours) {
+        await bringExpiryForward(tx, organizationId, data.retentionHours);
+        const summary = `Changed retention from ${before.retentionHours} to ${count(data.retentionHours, 'hour')}.`;
+        await recordAudit(tx, actor, 'policy.retention_changed', summary);
+      }
+      if (data.holdHours && data.holdHours !== before.holdHours) {
+        const summary = `Changed how long a held job waits from ${before.holdHours} to ${count(data.holdHours, 'hour')}.`;
+        await recordAudit(tx, actor, 'policy.hold_changed', summary);
+      }
     });
   }
 }
 
-async function hoursOf(tx: Tx, id: string): Promise<number> {
-  return (await tx.organization.findUniqueOrThrow({ where: { id } })).retentionHours;
+function hoursOf(tx: Tx, id: string) {
+  return tx.organization.findUniqueOrThrow({
+    where: { id },
+    select: { retentionHours: true, holdHours: true },
+  });
 }
 
 /** A document that an open job needs has no expiry, and the comparison leaves it so. */

@@ -1,24 +1,29 @@
 import { z } from 'zod';
 import type { Tx } from '../../platform/database/database.js';
-import { sql } from '../../platform/database/sql.js';
+import { type Sql, sql } from '../../platform/database/sql.js';
 import type { Period, Span } from './period.js';
 
 const sum = z.bigint().transform(Number);
-const tally = z.object({ jobs: sum, pages: sum, colorPages: sum });
+const tally = z.object({ jobs: sum, pages: sum, colorPages: sum, savedPages: sum });
 
 export type Tally = z.infer<typeof tally>;
 
-const TALLY = sql`
-  count(*) AS jobs, sum("totalPages") AS pages,
-  coalesce(sum("totalPages") FILTER (WHERE settings #>> '{choices,color}' = 'color'), 0) AS "colorPages"`;
+/** Held, and ended without being released. Such a job has no printer, and no `totalPages`. */
+const IS_SAVED = sql`("heldPages" IS NOT NULL AND "releasedAt" IS NULL AND "endedAt" IS NOT NULL)`;
 
-/** The jobs that count against an allowance, so that the two figures agree. */
+const TALLY = sql`
+  count(*) FILTER (WHERE NOT ${IS_SAVED}) AS jobs, sum("totalPages") AS pages,
+  coalesce(sum("totalPages") FILTER (WHERE settings #>> '{choices,color}' = 'color'), 0) AS "colorPages",
+  coalesce(sum("heldPages") FILTER (WHERE ${IS_SAVED}), 0) AS "savedPages"`;
+
+/** The jobs that count against an allowance, so that the two figures agree, and those saved. */
 function counted(organizationId: string, { start, end }: Span) {
+  const within = (time: Sql) =>
+    sql`${time} >= ${start.toISOString()}::timestamptz AND ${time} < ${end.toISOString()}::timestamptz`;
   return sql`
     jobs WHERE "organizationId" = ${organizationId}::uuid
-      AND "createdAt" >= ${start.toISOString()}::timestamptz
-      AND "createdAt" < ${end.toISOString()}::timestamptz
-      AND status NOT IN ('failed', 'canceled')`;
+      AND (${within(sql`"releasedAt"`)} OR "releasedAt" IS NULL AND ${within(sql`"createdAt"`)})
+      AND (status NOT IN ('held', 'failed', 'canceled') OR ${IS_SAVED})`;
 }
 
 const breakdown = z.discriminatedUnion('by', [
@@ -35,7 +40,7 @@ export async function breakDown(tx: Tx, organizationId: string, period: Period) 
                 WHEN grouping("requesterId") = 0 THEN 'requester' ELSE 'printer' END AS by,
       position, max("requesterName") AS requester, "requesterKind" AS kind,
       "printerName" AS printer, ${TALLY}
-    FROM (SELECT *, width_bucket("createdAt", ${starts}::timestamptz[]) - 1 AS position
+    FROM (SELECT *, width_bucket(coalesce("releasedAt", "createdAt"), ${starts}::timestamptz[]) - 1 AS position
           FROM ${counted(organizationId, period)}) AS jobs
     GROUP BY GROUPING SETS (position, ("requesterId", "requesterKind"), "printerName")
     ORDER BY pages DESC, requester, printer`;

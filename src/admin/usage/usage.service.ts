@@ -40,7 +40,12 @@ export class UsageService {
     const total = (name: keyof Tally) => byDay.reduce((sum, row) => sum + row[name], 0);
     return {
       period: { from: period.from, to: period.to, zone: period.zone },
-      total: { jobs: total('jobs'), pages: total('pages'), colorPages: total('colorPages') },
+      total: {
+        jobs: total('jobs'),
+        pages: total('pages'),
+        colorPages: total('colorPages'),
+        savedPages: total('savedPages'),
+      },
       days: period.days.map(({ day }, position) => ({
         day,
         pages: byDay.find((row) => row.position === position)?.pages ?? 0,
@@ -54,13 +59,14 @@ export class UsageService {
         })),
       printers: rows
         .filter((row) => row.by === 'printer')
+        .filter((row) => row.jobs > 0)
         .map((row) => ({ ...row, name: row.printer })),
       reported: await this.reported(organizationId, period),
     };
   }
 
   exportJobs(caller: Caller, query: unknown) {
-    const header = ['Who', 'Kind', 'Printer', 'Jobs', 'Pages', 'Pages in colour'];
+    const header = ['Who', 'Kind', 'Printer', 'Jobs', 'Pages', 'Pages in colour', 'Pages saved'];
     return this.export(caller, query, 'usage', header, async (day) => {
       const { organizationId } = caller;
       const lines = await this.database.inTenant(organizationId, (tx) =>
@@ -73,6 +79,7 @@ export class UsageService {
         it.jobs,
         it.pages,
         it.colorPages,
+        it.savedPages,
       ]);
     });
   }

@@ -14,7 +14,7 @@ import { Config } from '../config/config.js';
 import { withScratch } from '../scratch.js';
 import { tooMany, WorkLimit } from '../work-limit.js';
 import { callerOf } from './access.js';
-import { checkCsrfToken } from './csrf.js';
+import { checkCsrfToken, isFromShareSheet } from './csrf.js';
 import { receiveUpload, type Upload } from './uploads.js';
 
 /** `maxBytes` is for each file, and defaults to the operator's upload limit. */
@@ -43,7 +43,7 @@ class FormUploadInterceptor implements NestInterceptor {
       withScratch(async (scratch) => {
         const { fields, files } = await receiveUpload(request, scratch, { maxFiles, maxBytes });
         request.body = fields;
-        checkCsrfToken(request);
+        if (!isFromShareSheet(context, this.reflector)) checkCsrfToken(request);
         uploads.set(request, files);
         return lastValueFrom(next.handle());
       });

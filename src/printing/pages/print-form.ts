@@ -13,6 +13,7 @@ const TYPED = [
   'pagesPerSheet',
   'orientation',
   'scale',
+  'hold',
   'printAt',
   'timeZone',
   // The file and the side in the preview, as in `<id>:3`.

@@ -7,9 +7,10 @@ import { Config } from '../../platform/config/config.js';
 import { Database } from '../../platform/database/database.js';
 import type { PrintSettings } from '../../providers/printing/capabilities.js';
 import { checkPrintAt } from '../job-order.js';
-import { pagesThisMonth, readPolicy } from '../policy.js';
+import { allowanceOf, readPolicy } from '../policy.js';
 import { PrintFrom } from '../print-from.js';
 import { type Printer, type PrinterList, PrintersService } from '../printers.service.js';
+import { mustHold } from '../release/hold.js';
 import { askedSettings, checkScale, parseAskedSettings } from '../settings.js';
 import { DraftsService, idsOf, MAX_DRAFTS } from './drafts.service.js';
 import {
@@ -18,7 +19,7 @@ import {
   offerDocumentChoices,
   type OfferedChoice,
 } from './offered-choices.js';
-import { Preferences } from './preferences.js';
+import { Preferences, usualFirst } from './preferences.js';
 import { MAX_FILES, onlyRefusal, rangeOf, type Typed } from './print-form.js';
 import { planFile, type PlannedFile } from './print-plan.js';
 import { parsePrintTime, TIME_ZONES } from './print-time.js';
@@ -39,6 +40,8 @@ export interface PrintPageData extends PrinterList {
   /** There are places, other than their device, that the member can print from. */
   hasSource: boolean;
   when?: string;
+  /** The jobs will wait until they are released, by the member's choice or the printer's rule. */
+  isHeld: boolean;
   timeZones: string[];
   allowance?: { left: number; of: number };
   limits: { files: number; drafts: number; bytes: number };
@@ -83,7 +86,8 @@ export class PrintPageService {
     const files = await Promise.all(printer ? documents.map((it) => plan(it, printer)) : []);
     return {
       ...list,
-      ...check(typed, files),
+      ...check(typed, files, printer),
+      isHeld: typed.hold === 'on' || printer?.requiresHold === true,
       requestKey: randomUUID(),
       printers,
       printer,
@@ -101,21 +105,10 @@ export class PrintPageService {
   }
 
   private allowance(caller: Caller) {
-    return this.database.sqlInTenant(caller.organizationId, async (tx) => {
-      const of = (await readPolicy(tx))?.monthlyPages ?? null;
-      if (of === null) return undefined;
-      return { left: Math.max(0, of - (await pagesThisMonth(tx, caller))), of };
-    });
+    return this.database.sqlInTenant(caller.organizationId, async (tx) =>
+      allowanceOf(tx, caller, await readPolicy(tx)),
+    );
   }
-}
-
-/** The last one used, or else the one most likely to print anything: online, with most to choose. */
-function usualFirst(printers: Printer[], lastId?: string): Printer[] {
-  const range = ({ offline, holdsJobs, capabilities }: Printer) =>
-    offline ? -2 : holdsJobs ? -1 : Object.values(capabilities.options).flat().length;
-  const usual =
-    printers.find(({ id }) => id === lastId) ?? printers.toSorted((a, b) => range(b) - range(a))[0];
-  return usual ? [usual, ...printers.filter((it) => it !== usual)] : [];
 }
 
 function isPhoto({ kind, pageCount }: Document): boolean {
@@ -134,7 +127,11 @@ function layoutSettings(typed: Typed): Omit<PrintSettings, 'choices'> {
   };
 }
 
-function check(typed: Typed, files: PlannedFile[]): Pick<PrintPageData, 'errors' | 'when'> {
+function check(
+  typed: Typed,
+  files: PlannedFile[],
+  printer?: Printer,
+): Pick<PrintPageData, 'errors' | 'when'> {
   const errors: Record<string, string> = {};
   const attempt = <T>(read: () => T) => {
     try {
@@ -153,5 +150,7 @@ function check(typed: Typed, files: PlannedFile[]): Pick<PrintPageData, 'errors'
   attempt(() => checkScale(layoutSettings(typed)));
   attempt(() => parseAskedSettings(typed));
   const time = attempt(() => parsePrintTime(typed));
-  return { errors, when: attempt(() => checkPrintAt(time?.at)) && time?.words };
+  const printAt = attempt(() => checkPrintAt(time?.at));
+  attempt(() => mustHold({ kind: 'member' }, { hold: typed.hold === 'on', printAt }, printer));
+  return { errors, when: printAt && !errors.printAt ? time?.words : undefined };
 }

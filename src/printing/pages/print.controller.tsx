@@ -2,6 +2,7 @@ import { Body, Controller, Get, Post, Query } from '@nestjs/common';
 import { PrintPage } from '../../../views/printing/print-page.js';
 import type { Caller } from '../../platform/actor.js';
 import { CurrentCaller, ForMembers } from '../../platform/web/access.js';
+import { ShareTarget } from '../../platform/web/csrf.js';
 import { AcceptsFiles, Files } from '../../platform/web/form-upload.js';
 import { Redirect, redirect, RefusedForm } from '../../platform/web/outcome.js';
 import type { IncomingFile } from '../../platform/web/uploads.js';
@@ -58,6 +59,26 @@ export class PrintController {
     return { id: (await this.drafts.add(caller, body, files)).id };
   }
 
+  /** The manifest's share target. */
+  @Post('share')
+  @ShareTarget()
+  @AcceptsFiles({ maxFiles: MAX_FILES })
+  async share(@CurrentCaller() caller: Caller, @Files() files: IncomingFile[]) {
+    const { documents, refusal } = await this.printing.share(caller, files);
+    const advice = refusal?.field === 'password' ? ' Choose the file below to unlock it.' : '';
+    const url = printPageUrl(caller.slug, idsOf(documents));
+    return new Redirect(url, refusal && { tone: 'bad', text: refusal.message + advice });
+  }
+
+  /** Where a member lands who had to sign in after sharing. Nothing is stored for the signed-out. */
+  @Get('share')
+  afterSignIn(@CurrentCaller() caller: Caller) {
+    return new Redirect(printPageUrl(caller.slug, []), {
+      tone: 'warn',
+      text: 'You were signed out, so the files that you shared were not added. Share them again, or choose them below.',
+    });
+  }
+
   private async page(caller: Caller, typed: Typed, { documents, refusal }: Batch) {
     const page = <PrintPage {...await this.pages.read(caller, typed, documents)} />;
     return refusal ? new RefusedForm(page, refusal) : page;
@@ -69,6 +90,7 @@ function follow({ slug }: Caller, { jobs, time, warnings = [] }: Sent) {
   const scheduled = first?.printAt && time ? `Scheduled for ${time.words}.` : undefined;
   if (first && !second) return redirect(`/o/${slug}/jobs/${first.id}`, scheduled);
   const order = `${jobs.length} files will come out in the order that you gave them.`;
-  const text = [scheduled ?? 'Sent.', order, ...warnings].join(' ');
+  const done = first?.status === 'held' ? 'Held. Once you release them,' : 'Sent.';
+  const text = [scheduled ?? done, order, ...warnings].join(' ');
   return new Redirect(`/o/${slug}/jobs`, { tone: warnings.length > 0 ? 'warn' : 'good', text });
 }

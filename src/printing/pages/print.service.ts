@@ -4,7 +4,7 @@ import { warningsOf } from '../../documents/warnings.js';
 import type { Job } from '../../generated/prisma/client.js';
 import type { Caller } from '../../platform/actor.js';
 import { Refusal } from '../../platform/errors.js';
-import { line, optional, parseInput } from '../../platform/input.js';
+import { checkbox, line, optional, parseInput } from '../../platform/input.js';
 import type { IncomingFile } from '../../platform/web/uploads.js';
 import { hashOf } from '../job-order.js';
 import { JobsService } from '../jobs.service.js';
@@ -25,6 +25,7 @@ import { parsePrintTime, type PrintTime } from './print-time.js';
 
 const printForm = z.object({
   printer: z.string('Choose a printer.').min(1, 'Choose a printer.'),
+  hold: checkbox,
   requestKey: line('a request key', 100),
 });
 
@@ -64,7 +65,8 @@ export class PrintService {
     sent.refusal ??= await this.send(caller, form, sent).catch(onlyRefusal);
     const { jobs, refusal, time } = sent;
     const documents = sent.documents.slice(jobs.length);
-    if (jobs[0]) await this.preferences.remember(caller, jobs[0], time?.zone);
+    const { hold } = typedFields.parse(form);
+    if (jobs[0]) await this.preferences.remember(caller, jobs[0], { hold, timeZone: time?.zone });
     if (!refusal) {
       const warnings = jobs.flatMap((job) =>
         warningsOf(job).map(({ message }) => `“${job.name}”: ${message}`),
@@ -105,6 +107,14 @@ export class PrintService {
     return { ...batch, typed: typedFields.parse({ ...fields, view, ...(now && { printAt: '' }) }) };
   }
 
+  /** Stores what came from a phone's share sheet. It takes nothing but the files. */
+  async share(caller: Caller, uploads: IncomingFile[]): Promise<Batch> {
+    if (uploads.length === 0) return { documents: [], refusal: noFile() };
+    const batch = await this.drafts.gather(caller, {}, uploads);
+    await this.drafts.trim(caller, idsOf(batch.documents));
+    return batch;
+  }
+
   private async receive(caller: Caller, form: unknown, uploads: IncomingFile[]): Promise<Batch> {
     const batch = await this.drafts.gather(caller, form, uploads);
     return this.drafts.applyEncodings(caller, form, batch);
@@ -114,7 +124,7 @@ export class PrintService {
   private async send(caller: Caller, form: unknown, sent: Sent): Promise<undefined> {
     const { documents, jobs } = sent;
     if (documents.length === 0) throw noFile();
-    const { printer: printerId, requestKey } = parseInput(printForm, form);
+    const { printer: printerId, hold, requestKey } = parseInput(printForm, form);
     const settings = parseAskedSettings(form);
     sent.time = parsePrintTime(form);
     const typed = typedFields.parse(form);
@@ -140,6 +150,7 @@ export class PrintService {
       const order = {
         document: { id },
         printerId,
+        hold,
         settings: { ...settings, pages: field === 'pages' ? settings.pages : pages },
         printAt: sent.time?.at,
         requestKey: index === 0 ? requestKey : `${requestKey}/${index}`,

@@ -1,0 +1,3 @@
+const button = document.getElementById('print-poster');
+button.addEventListener('click', () => window.print());
+button.hidden = false;

@@ -68,7 +68,12 @@ export function fieldsOf(page: Page) {
   const fields: Fields = { document: [] };
   for (const { name: tag, attribs } of elements(page, 'input', 'select')) {
     const { name, type, value = '' } = attribs;
-    if (!name || type === 'file' || (type === 'radio' && !('checked' in attribs))) continue;
+    if (
+      !name ||
+      type === 'file' ||
+      (['radio', 'checkbox'].includes(type) && !('checked' in attribs))
+    )
+      continue;
     const chosen = optionsOf(page, name).find((option) => 'selected' in option.attribs);
     if (name === 'document') fields.document = [fields.document ?? [], value].flat();
     else fields[name] = tag === 'select' ? (chosen?.attribs.value ?? '') : value;

@@ -104,7 +104,8 @@ export class Agent {
   private async deliver(id: string, answer: object): Promise<void> {
     for (let failures = 0; ; failures++) {
       try {
-        return await this.portal.answer(id, answer);
+        await this.portal.answer(id, answer);
+        return;
       } catch (error) {
         if (error instanceof PortalError && !error.isWorthRepeating) return;
         await sleep(backOff(failures, 100, LONGEST_RETRY_MS));

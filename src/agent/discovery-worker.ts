@@ -13,6 +13,9 @@ const browsers = ['ipps', 'ipp'].map((scheme) => ({
 await sleep(LISTEN_MS);
 parentPort?.postMessage(
   browsers.flatMap(({ scheme, found }) =>
-    found.services.map(({ addresses, port, txt }): unknown => ({ scheme, addresses, port, txt })),
+    found.services.map((service) => {
+      const txt: unknown = service.txt;
+      return { scheme, addresses: service.addresses, port: service.port, txt };
+    }),
   ),
 );

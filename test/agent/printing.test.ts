@@ -128,9 +128,11 @@ describe('an agent', () => {
     const [named, other] = [await office.standIn(), await office.standIn()];
     const agent = await office.agent(named.url);
     const { id } = await office.row(named.url);
+    await agent.process.stop();
     await office.portal.sql('UPDATE printers SET "vendorId" = $2 WHERE id = $1', id, other.url);
-    await office.portal.sql('UPDATE printers SET listed = true WHERE "agentId" = $1', agent.id);
-    await office.reaches(await office.print(other.url), 'failed', /no longer serves this printer/);
+    const jobId = await office.print(other.url);
+    await agent.start();
+    await office.reaches(jobId, 'failed', /no longer serves this printer/);
     expect(other.calls.count()).toBe(0);
   });
 

@@ -61,7 +61,7 @@ export function usualFirst(printers: Printer[], lastId?: string): Printer[] {
   const range = ({ offline, holdsJobs, capabilities }: Printer) =>
     offline ? -2 : holdsJobs ? -1 : Object.values(capabilities.options).flat().length;
   const usual =
-    printers.find(({ id }) => id === lastId) ??
+    printers.find(({ ids }) => ids.includes(lastId ?? '')) ??
     printers.find(({ isDefault }) => isDefault) ??
     printers.toSorted((a, b) => range(b) - range(a))[0];
   return usual ? [usual, ...printers.filter((it) => it !== usual)] : [];

@@ -1,5 +1,6 @@
 import { MIMEType, TextDecoder } from 'node:util';
 import contentDisposition from 'content-disposition';
+import iconv from 'iconv-lite';
 import { Refusal } from '../../platform/errors.js';
 import type { StreamReply } from '../../platform/outbound/outbound.js';
 import { quoting } from '../../providers/diagnostics.js';
@@ -94,7 +95,11 @@ function charsetInMeta(html: Buffer): string | undefined {
 }
 
 function decode(bytes: Buffer, charset?: string): string {
-  return (attempt(() => new TextDecoder(charset)) ?? new TextDecoder()).decode(bytes);
+  const decoder = attempt(() => new TextDecoder(charset)) ?? new TextDecoder();
+  // Some versions of Node decode Windows-1252 as Latin-1, and lose its euro sign and curly quotes.
+  return decoder.encoding === 'windows-1252'
+    ? iconv.decode(bytes, decoder.encoding)
+    : decoder.decode(bytes);
 }
 
 /** A header that cannot be parsed counts as absent. */

@@ -30,13 +30,13 @@ describe('fetching by a template', () => {
   });
 
   it('lays out JSON and HTML, and fetches nothing that they name', async () => {
-    const html = `<meta charset="windows-1252"><h1>Caf\xe9</h1><script>hidden()</script>
+    const html = `<meta charset="windows-1252"><h1>Caf\xe9 \x80</h1><script>hidden()</script>
       <link rel="stylesheet" href="${elsewhere.url}/a"><img src="${elsewhere.url}/b" alt="Logo">`;
     api.routes.set('/v2/receipts/html', reply(Buffer.from(html, 'latin1'), 'text/html'));
     api.routes.set('/v2/receipts/json', reply('{"totalDue":10.50}', 'application/hal+json'));
 
     const page = await draft(await acme.fill('html'));
-    expect(page.text).toMatch(/Café\s+\[Logo\]/);
+    expect(page.text).toMatch(/Café €\s+\[Logo\]/);
     expect(page.text).not.toContain('hidden');
     const data = await draft(await acme.fill('json'));
     expect(data.name).toBe('Receipt json.pdf');

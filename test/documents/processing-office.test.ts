@@ -167,6 +167,14 @@ describeWith('LibreOffice', processor.canConvertOffice())('with LibreOffice', ()
     expect(texts).toEqual([[shown, shown, shown].join('\n')]);
   });
 
+  test('prints the saved result of a Word IF or TEMPLATE field', async () => {
+    const docx = docxOf(
+      wordField([' IF ', '"F" = "F" "Saved" "Other" ']),
+      `<w:fldSimple w:instr=" TEMPLATE ">${run('<w:t>Letter.dotx</w:t>')}</w:fldSimple>`,
+    );
+    expect((await print(docx)).texts).toEqual(['Saved\nLetter.dotx']);
+  });
+
   test.each([
     ['../../--help $(id) #1 %41.docx', '_._.._--help $(id) #1 %41.docx'],
     ['Notes.csv', 'Notes.csv.docx'],

@@ -35,12 +35,23 @@ function edited(bytes: Buffer, request: PrepareRequest): Uint8Array {
 
 function editPart(part: string, original: string, request: PrepareRequest): string {
   const { extension, fileName, isSpreadsheet, orientation, paper } = request;
-  const xml = withoutOoxmlPaths(withoutOdfPaths(original, fileName));
+  const xml = withSavedResults(withoutOoxmlPaths(withoutOdfPaths(original, fileName)));
   if (!isSpreadsheet) return xml;
   if (part === 'styles.xml' && orientation !== 'auto') return withPageSize(xml, paper, orientation);
   if (part !== 'content.xml') return xml;
   const isExcel = extension.startsWith('xl');
   return withoutCellPaths(isExcel ? withExcelLineBreaks(xml) : xml, fileName, isExcel);
+}
+
+/**
+ * LibreOffice prints Word's IF and TEMPLATE fields blank. Under a name that it does not know, a field
+ * prints the result that Word saved with it.
+ */
+function withSavedResults(xml: string): string {
+  return xml.replace(
+    /(fldCharType=["']begin["'](?:(?!<w:fldChar|<w:instrText).){0,2000}<w:instrText\b[^>/]*>|\sw:instr=["'])\s*(?:IF|TEMPLATE)\b/gis,
+    '$1 SAVEDRESULT',
+  );
 }
 
 function editArchive(archive: Buffer, edit: (part: string, xml: string) => string): Uint8Array {

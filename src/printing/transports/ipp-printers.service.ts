@@ -106,6 +106,8 @@ export class IppPrintersService {
       },
     );
     await this.database.inTenant(printer.organizationId, async (tx) => {
+      // Locked, so that an admin's change of name or certificate is not overwritten.
+      await tx.$executeRaw`SELECT FROM printers WHERE id = ${printer.id}::uuid FOR NO KEY UPDATE`;
       const before = await tx.printer.findUnique({ where: { id: printer.id } });
       if (before) await recordReport(tx, before, report);
     });

@@ -30,6 +30,9 @@ export class AgentPrintersService {
 
   record(agent: AgentCaller, { uri, isDiscovered, report }: PrinterCheck): Promise<void> {
     return this.change(agent, async (tx) => {
+      // Locked, so that an admin's change of name or certificate is not overwritten.
+      await tx.$executeRaw`
+        SELECT FROM printers WHERE "agentId" = ${agent.id}::uuid AND "vendorId" = ${uri} FOR NO KEY UPDATE`;
       const before = await tx.printer.findFirst({ where: { agentId: agent.id, vendorId: uri } });
       if (!before) {
         if (!('message' in report)) await add(tx, agent, { ...report, uri }, isDiscovered);

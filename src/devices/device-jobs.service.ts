@@ -100,7 +100,8 @@ export class DeviceJobsService {
       const withWarnings = { ...file, warnings: ticket.warnings };
       return this.jobs.accept(member, {
         document: { file: withWarnings },
-        printerId: ticket.hold ? null : printerId,
+        printerId,
+        hold: ticket.hold,
         settings: parseAskedSettings({ ...ticket.settings, orientation }),
         requestKey,
         requestHash,

@@ -187,6 +187,24 @@ describe('a device’s job', () => {
     expect(await jobsOf(member)).toMatchObject([{ status: 'held', requestHash: sha256(pdf) }]);
   });
 
+  test.each(['hold', 'office laser'])(
+    'is held until its release, with its settings: %s',
+    async (printer) => {
+      const { member } = await office();
+      const [device, laser] = [await addDevice(member, printer), (await addDevice(member)).printer];
+      await portal.sql('UPDATE printers SET "requiresHold" = true WHERE id = $1', laser.id);
+      const job = [integer('copies', 2), keyword('sides', 'two-sided-long-edge')];
+      const { id, reason } = await device.print(job, titled(`Held for ${printer}`));
+      expect(reason).toBe('Release it at a printer.');
+      await member.submit(`${member.org}/release/${laser.id}`);
+      await until(async () => (await stateOf(device, id)) === JOB_STATE.completed);
+      expect((await printed(`Held for ${printer}`)).settings).toMatchObject({
+        copies: 2,
+        duplexmode: 2,
+      });
+    },
+  );
+
   test('fails with a reason once its printer is no longer the member’s to use', async () => {
     const { member } = await office();
     const device = await addDevice(member);

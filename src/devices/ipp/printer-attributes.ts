@@ -123,7 +123,7 @@ function identity(config: Config, device: KnownDevice, { name, printer }: Destin
     text('printer-organization', device.organization.name),
     text('printer-organizational-unit', ''),
     attribute.unknown('printer-geo-location'),
-    uri('printer-icons', config.url('/assets/icon.svg')),
+    uri('printer-icons', config.url('/assets/icon-192.png'), config.url('/assets/icon-512.png')),
     uri('printer-more-info', `${pages}/jobs`),
     uri('printer-supply-info-uri', `${pages}/print`),
   ];

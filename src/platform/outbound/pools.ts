@@ -65,12 +65,18 @@ function pinnedConnector(
   });
   return (target, done) => {
     connect(target, (...[error, socket]) => {
-      if (error) return done(error, null);
-      if (!(socket instanceof TLSSocket) || socket.authorized) return done(null, socket);
-      const { fingerprint256 } = socket.getPeerCertificate();
-      if (fingerprint256 === pin) return done(null, socket);
+      if (error) {
+        done(error, null);
+        return;
+      }
+      const isSelfSigned = socket instanceof TLSSocket && !socket.authorized;
+      const fingerprint = isSelfSigned ? socket.getPeerCertificate().fingerprint256 : pin;
+      if (fingerprint === pin) {
+        done(null, socket);
+        return;
+      }
       socket.destroy();
-      done(new UntrustedCertificate(target.hostname, fingerprint256), null);
+      done(new UntrustedCertificate(target.hostname, fingerprint ?? ''), null);
     });
   };
 }

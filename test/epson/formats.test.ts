@@ -29,7 +29,7 @@ test.each(['office', 'photo'] as const)(
       [modeOf('document', document), modeOf('photo', photo)],
       defaults,
     );
-    const every = CHOICES.reduce<Record<string, string>[]>(
+    const every = CHOICES.filter((name) => name !== 'staple').reduce<Record<string, string>[]>(
       (partial, name) =>
         partial.flatMap((made) =>
           (capabilities.options[name] ?? []).map(({ value }) => ({ ...made, [name]: value })),

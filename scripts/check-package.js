@@ -11,7 +11,7 @@ const WHAT_RUNS = [
   /^(package\.json|LICENSE|README\.md)$/,
   /^dist\/(src|views|sandbox)\/.+(?<!\.test)\.js$/,
   /^prisma\/migrations\/(migration_lock\.toml|[^/]+\/migration\.sql)$/,
-  /^views\/assets\/[^/]+\.(css|js|svg)$/,
+  /^views\/assets\/[^/]+\.(css|js|svg|png)$/,
 ];
 
 // `npm run` describes this checkout in the environment, which the installation must not inherit.
